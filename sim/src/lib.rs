@@ -1,0 +1,1 @@
+//! A strict, stateful simulator of the ADT REST API.

@@ -1,0 +1,1 @@
+//! Keeps an SAP ABAP system equal to a git ref.

@@ -1,0 +1,3 @@
+//! The `abap-checkin` program.
+
+fn main() {}
