@@ -1,3 +1,5 @@
 //! The `abap-checkin` program.
 
-fn main() {}
+fn main() -> std::process::ExitCode {
+    abap_checkin::main()
+}

@@ -1,0 +1,1 @@
+//! Comparison, references, waves, gates and the plan id. No I/O.

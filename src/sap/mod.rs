@@ -1,0 +1,24 @@
+//! The ADT client.
+//!
+//! ```text
+//! System   one for each SAP system and credential: the request limit, discovery, the rejected-logon latch
+//!  └ Sap   the plain lane in one language: reads, creates, activation. Never stateful, many requests at once
+//!     └ Lane   a lock lane: LOCK, PUT and UNLOCK in one stateful context, one request at a time
+//! ```
+
+mod clock;
+mod discovery;
+mod error;
+mod lane;
+mod message;
+pub(crate) mod network;
+pub(crate) mod objects;
+mod session;
+mod system;
+pub(crate) mod wire;
+
+pub(crate) use discovery::{Discovery, Identity};
+pub(crate) use error::{Error, Exception, Result};
+pub(crate) use lane::{Lane, Lock, Locked, StoredLane};
+pub(crate) use message::{Request, Response};
+pub(crate) use system::{Sap, System};

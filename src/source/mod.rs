@@ -1,0 +1,1 @@
+//! Git, Flux artifacts and folders, as a file tree and a revision.
