@@ -1,0 +1,37 @@
+//! The custom resource definitions, as `crds/` holds them.
+
+use kube::CustomResourceExt;
+use serde_json::{Value, json};
+
+use super::{AbapCheckin, AbapSystem};
+
+/// The YAML of both definitions, by the name of their file.
+pub(crate) fn crds() -> Result<Vec<(String, String)>, serde_yaml::Error> {
+    let manifest = |crd| {
+        let mut crd = json!(crd);
+        if let Some(schema) = crd.pointer_mut("/spec/versions/0/schema/openAPIV3Schema") {
+            tidy(schema);
+            // Without it, kstatus takes a resource that no operator has seen for a healthy one.
+            schema["properties"]["status"]["default"] = json!({"observedGeneration": -1});
+        }
+        let file = format!("{}.yaml", crd["spec"]["names"]["plural"].as_str().unwrap_or_default());
+        Ok((file, format!("---\n{}", serde_yaml::to_string(&crd)?)))
+    };
+    [AbapCheckin::crd(), AbapSystem::crd()].into_iter().map(manifest).collect()
+}
+
+/// Unwraps the doc comments, and makes `null` mean an absent field, so that validation rules need not test for it.
+fn tidy(schema: &mut Value) {
+    let Some(schema) = schema.as_object_mut() else { return };
+    schema.remove("nullable");
+    if let Some(Value::Array(choices)) = schema.get_mut("enum") {
+        choices.retain(|choice| !choice.is_null());
+    }
+    if let Some(Value::String(description)) = schema.get_mut("description") {
+        *description = description.replace('\n', " ").replace('`', "");
+    }
+    if let Some(Value::Object(properties)) = schema.get_mut("properties") {
+        properties.values_mut().for_each(tidy);
+    }
+    schema.get_mut("items").into_iter().for_each(tidy);
+}
