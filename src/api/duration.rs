@@ -30,7 +30,8 @@ impl FromStr for GoDuration {
         let invalid = || format!("{text:?} is not a duration; write it as in 30s, 5m or 1h30m");
         let (mut rest, mut milliseconds) = (text, 0.0);
         loop {
-            let (number, after) = rest.split_at(rest.find(|c: char| !c.is_ascii_digit() && c != '.').ok_or_else(invalid)?);
+            let (number, after) =
+                rest.split_at(rest.find(|c: char| !c.is_ascii_digit() && c != '.').ok_or_else(invalid)?);
             let (unit, after) = after.split_at(after.find(|c: char| c.is_ascii_digit()).unwrap_or(after.len()));
             let (_, factor) = UNITS.iter().find(|(name, _)| *name == unit).ok_or_else(invalid)?;
             milliseconds += number.parse::<f64>().map_err(|_| invalid())? * f64::from(*factor);
