@@ -8,6 +8,7 @@
 //! | `model` | Names, objects, parts, policies and outcomes |
 //! | `format` | A file tree in, objects out |
 //! | `plan` | Comparison, references, waves, gates and the plan id |
+//! | `net` | What every HTTP client has in common |
 //! | `source` | Git, Flux artifacts and folders, as a file tree and a revision |
 //! | `sap` | The ADT client |
 //! | `checkin` | One run, knowing nothing of Kubernetes or the terminal |
@@ -21,6 +22,7 @@ mod cli;
 mod controller;
 mod format;
 mod model;
+mod net;
 mod plan;
 mod sap;
 mod source;
