@@ -21,6 +21,8 @@ mod checkin;
 mod cli;
 mod controller;
 mod format;
+#[cfg(test)]
+mod fuzz;
 mod model;
 mod net;
 mod plan;

@@ -1,6 +1,24 @@
 //! A file tree in, objects out. No I/O.
+//!
+//! Each layout first sorts the tree's files into one [`entry::Entry`] for each object, from their paths. The entries
+//! are then parsed in parallel, each by a [`reader::Reader`] that gives up a file's bytes as soon as it has read them.
 
-use crate::model::{Finding, Format, Repository, Selection, Tree};
+mod abapgit;
+mod assemble;
+mod decode;
+mod entry;
+mod folders;
+mod input;
+mod kinds;
+mod language;
+mod names;
+mod reader;
+mod rows;
+
+use crate::model::{Finding, Format, Repository, Selection, Tree, package_name};
+
+/// A step that can find a reason to refuse the tree.
+type Read<T = ()> = Result<T, Finding>;
 
 /// How to read a tree.
 #[derive(Clone, Debug, Default)]
@@ -13,6 +31,13 @@ pub(crate) struct Options {
 }
 
 /// Reads a tree into objects. The error lists everything that is wrong with it.
-pub(crate) fn read(_tree: Tree, _options: &Options) -> Result<Repository, Vec<Finding>> {
-    Err(Vec::new())
+pub(crate) fn read(tree: Tree, options: &Options) -> Result<Repository, Vec<Finding>> {
+    let scan = scan(tree, options).map_err(|finding| vec![finding])?;
+    assemble::repository(scan, &options.selection)
+}
+
+fn scan(tree: Tree, options: &Options) -> Read<entry::Scan> {
+    let typed = options.package.as_deref().filter(|typed| !typed.trim().is_empty());
+    let package = typed.map(package_name).transpose().map_err(Finding::error)?;
+    abapgit::scan(tree, package)
 }

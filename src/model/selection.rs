@@ -23,6 +23,11 @@ impl Selection {
         let any = |patterns: &[String]| patterns.iter().any(|pattern| wildcard_match(pattern, &text, '?'));
         (self.include.is_empty() || any(&self.include)) && !any(&self.exclude)
     }
+
+    /// Whether an `exclude` pattern names the key, as opposed to `include` merely not naming it.
+    pub fn excludes(&self, key: &ObjectKey) -> bool {
+        self.exclude.iter().any(|pattern| wildcard_match(pattern, &key.to_string(), '?'))
+    }
 }
 
 fn pattern(typed: &str) -> Result<String, String> {

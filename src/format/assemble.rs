@@ -1,0 +1,168 @@
+//! From entries to a repository: parsing in parallel, the selection, and what only all objects together can say.
+
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::num::NonZero;
+use std::sync::Mutex;
+use std::thread;
+
+use super::Read;
+use super::entry::{self, Entry, Scan, Versions};
+use super::reader::Reader;
+use crate::model::text::{count, some_of};
+use crate::model::{Finding, Form, Kind, Object, Repository, Selection};
+
+/// Below this, starting a thread costs more than it saves.
+const ENTRIES_PER_THREAD: usize = 64;
+const MAX_THREADS: usize = 8;
+
+struct Parsed {
+    object: Object,
+    language: Option<String>,
+    findings: Vec<Finding>,
+}
+
+pub(super) fn repository(mut scan: Scan, selection: &Selection) -> Result<Repository, Vec<Finding>> {
+    let mut findings = std::mem::take(&mut scan.findings);
+    if scan.entries.iter().all(|entry| entry.files.is_empty()) && !findings.iter().any(Finding::is_error) {
+        findings.push(scan.if_empty);
+        return Err(sorted(findings));
+    }
+    // Whether a package is needed shows only when the objects are read.
+    let is_wanted = |entry: &Entry| entry.key.kind == Kind::DEVC || selection.selects(&entry.key);
+    let (entries, left_out): (Vec<_>, Vec<_>) = std::mem::take(&mut scan.entries).into_iter().partition(is_wanted);
+    let mut excluded = std::mem::take(&mut scan.excluded);
+    excluded.extend(left_out.into_iter().map(|entry| entry.key));
+
+    let mut parsed = in_parallel(entries, |entry| parse(entry, &scan));
+    parsed.sort_unstable_by(|a, b| a.object.key.cmp(&b.object.key));
+    let parents = parents(&parsed);
+    let package = scan.package.unwrap_or_default();
+    let needed = needed_packages(&parsed, &parents, selection);
+    parsed.retain(|Parsed { object: Object { key, .. }, .. }| {
+        let keep = key.kind != Kind::DEVC || (needed.contains(&key.name) && !selection.excludes(key));
+        if keep {
+            excluded.remove(key)
+        } else {
+            excluded.insert(key.clone())
+        };
+        keep
+    });
+
+    let language = scan.language.unwrap_or_else(|| commonest_language(&parsed));
+    findings.extend(other_languages(&parsed, &language));
+    let mut objects = Vec::with_capacity(parsed.len());
+    for mut one in parsed {
+        findings.append(&mut one.findings);
+        objects.push(one.object);
+    }
+    if objects.is_empty() {
+        let held = count(excluded.len(), "object");
+        findings.push(Finding::error(format!(
+            "the patterns select none of the repository's {held}; check include and exclude"
+        )));
+    }
+    let findings = sorted(findings);
+    if findings.iter().any(Finding::is_error) {
+        return Err(findings);
+    }
+    Ok(Repository {
+        format: scan.format,
+        package,
+        language,
+        objects,
+        excluded,
+        requirements: scan.requirements,
+        findings,
+    })
+}
+
+fn parse(mut entry: Entry, scan: &Scan) -> Parsed {
+    let checked = entry::check(&mut entry);
+    let mut reader = Reader::new(entry, scan.language.clone());
+    let read: Read = checked.and_then(|()| (scan.parse)(&mut reader));
+    match read {
+        Ok(()) => reader.finish(),
+        Err(finding) => reader.findings.push(finding),
+    }
+    let Reader { mut object, language, findings, .. } = reader;
+    object.language_version = match scan.versions {
+        Versions::AsStated => object.language_version,
+        Versions::Ignored => None,
+        Versions::Default(version) => object.language_version.or(Some(version)),
+    };
+    // SAP's own package for local objects: things go into it, but its description is not ours to change.
+    if object.key.kind == Kind::DEVC && object.key.name == "$TMP" {
+        object.parts.clear();
+    }
+    Parsed { object, language, findings }
+}
+
+/// The results come in no particular order.
+fn in_parallel<T: Send, R: Send>(items: Vec<T>, work: impl Fn(T) -> R + Sync) -> Vec<R> {
+    let cores = thread::available_parallelism().map_or(1, NonZero::get);
+    let threads = cores.min(MAX_THREADS).min(items.len() / ENTRIES_PER_THREAD);
+    let (results, queue) = (Mutex::new(Vec::with_capacity(items.len())), Mutex::new(items.into_iter()));
+    let drain = || {
+        while let Some(item) = queue.lock().ok().and_then(|mut queue| queue.next()) {
+            let result = work(item);
+            results.lock().unwrap_or_else(|poisoned| poisoned.into_inner()).push(result);
+        }
+    };
+    thread::scope(|scope| {
+        for _ in 1..threads {
+            // If the system has no thread to spare, the others do the work.
+            drop(thread::Builder::new().spawn_scoped(scope, drain));
+        }
+        drain();
+    });
+    results.into_inner().unwrap_or_else(|poisoned| poisoned.into_inner())
+}
+
+/// Each of the repository's packages, with its parent.
+fn parents(parsed: &[Parsed]) -> HashMap<String, Option<String>> {
+    let package = |Parsed { object, .. }: &Parsed| match &object.form {
+        Form::Package { parent } => Some((object.key.name.clone(), parent.clone())),
+        _ => None,
+    };
+    parsed.iter().filter_map(package).collect()
+}
+
+/// The packages that are selected or hold a selected object, and those above them.
+fn needed_packages(
+    parsed: &[Parsed],
+    parents: &HashMap<String, Option<String>>,
+    selection: &Selection,
+) -> BTreeSet<String> {
+    let mut needed = BTreeSet::new();
+    for Parsed { object, .. } in parsed.iter().filter(|one| selection.selects(&one.object.key)) {
+        let mut next = Some(&object.package);
+        while let Some(package) = next.filter(|package| !needed.contains(*package)) {
+            needed.insert(package.clone());
+            next = parents.get(package).and_then(Option::as_ref);
+        }
+    }
+    needed
+}
+
+fn commonest_language(parsed: &[Parsed]) -> String {
+    let mut counts = BTreeMap::<&str, usize>::new();
+    for language in parsed.iter().filter_map(|one| one.language.as_deref()) {
+        *counts.entry(language).or_default() += 1;
+    }
+    counts.into_iter().max_by_key(|(language, count)| (*count, *language == "EN")).map_or("EN", |(code, _)| code).into()
+}
+
+fn other_languages(parsed: &[Parsed], main: &str) -> Option<Finding> {
+    let differs =
+        |one: &&Parsed| one.object.support.is_writable() && one.language.as_ref().is_some_and(|own| own != main);
+    let others: Vec<_> = parsed.iter().filter(differs).collect();
+    let named = others.iter().map(|one| format!("{} ({})", one.object.key, one.language.as_deref().unwrap_or(main)));
+    let message =
+        format!("texts in another language are filed under the main language {main}: {}", some_of(named, 5, ", "));
+    others.first().map(|first| Finding::warning(message).in_file(&first.object.file))
+}
+
+fn sorted(mut findings: Vec<Finding>) -> Vec<Finding> {
+    findings.sort_by(|a, b| (a.severity, &a.file, a.line).cmp(&(b.severity, &b.file, b.line)));
+    findings
+}
