@@ -6,16 +6,25 @@ use super::{Kind, ObjectKey};
 pub(crate) struct Selection {
     include: Vec<String>,
     exclude: Vec<String>,
+    types: Vec<Kind>,
 }
 
 impl Selection {
     /// In a pattern `*` spans any characters and `?` is one. Case is ignored, and a bare type means all of that type.
     pub fn new(include: &[String], exclude: &[String]) -> Result<Self, String> {
         let patterns = |typed: &[String]| typed.iter().map(|typed| pattern(typed)).collect::<Result<_, _>>();
-        Ok(Self { include: patterns(include)?, exclude: patterns(exclude)? })
+        Ok(Self { include: patterns(include)?, exclude: patterns(exclude)?, types: Vec::new() })
+    }
+
+    /// Narrows the selection to some types. An empty list is every type.
+    pub fn of_types(self, types: Vec<Kind>) -> Self {
+        Self { types, ..self }
     }
 
     pub fn selects(&self, key: &ObjectKey) -> bool {
+        if !self.types.is_empty() && !self.types.contains(&key.kind) {
+            return false;
+        }
         if self.include.is_empty() && self.exclude.is_empty() {
             return true;
         }

@@ -1,0 +1,147 @@
+//! `inspect`, `plan` and `apply`.
+
+use std::path::Path;
+use std::process::ExitCode;
+use std::sync::Arc;
+use std::time::Instant;
+
+use super::checkout::Checkout;
+use super::host::{self, Host};
+use super::invocation::Invocation;
+use super::render::{self, Mode, View};
+use super::stop::Stop;
+use super::store::{LaneFolder, Store};
+use super::{Usage, flags, terminal};
+use crate::checkin::{self, Options, Problem, Reason, Report};
+use crate::model::text::count;
+use crate::model::{Finding, Repository, Strategy};
+use crate::sap::System;
+use crate::{format, source};
+
+pub(super) fn inspect(flags: &flags::Inspect) -> Result<ExitCode, Usage> {
+    let (started, options) = (Instant::now(), flags.source.options()?);
+    let report = match read(&flags.source.dir, &flags.source.format_options()?) {
+        Ok(repository) => checkin::inspect(repository, &options),
+        Err(findings) => unreadable(findings),
+    };
+    let view = View { mode: Mode::Inspect, report, approve_command: None, elapsed: started.elapsed() };
+    Ok(conclude(&view, flags.json))
+}
+
+pub(super) async fn against_sap(mode: Mode, flags: &flags::Run, invocation: &Invocation) -> Result<ExitCode, Usage> {
+    let started = Instant::now();
+    let mut options = flags.options()?;
+    options.dry_run = mode == Mode::Plan;
+    options.diffs = options.dry_run && !flags.output.json;
+    let connection = flags.connection.resolve()?;
+    let system = System::new(&connection).map_err(Usage)?;
+
+    let report = match read(&flags.source.dir, &flags.source.format_options()?) {
+        Ok(repository) => {
+            consult_git(flags, &mut options)?;
+            let lanes = LaneFolder::of(system.url(), &connection);
+            run(flags, &system, &lanes, repository, &options).await?
+        }
+        Err(findings) => unreadable(findings),
+    };
+    let waits = report.problem.as_ref().is_some_and(|problem| problem.reason == Reason::AwaitingApproval);
+    let approve_command = report.plan_id.as_ref().filter(|_| waits).map(|id| invocation.approving(id));
+    let view = View { mode, report, approve_command, elapsed: started.elapsed() };
+    Ok(conclude(&view, flags.output.json))
+}
+
+fn read(dir: &Path, options: &format::Options) -> Result<Repository, Vec<Finding>> {
+    let tree = source::folder::read(dir).map_err(|error| vec![Finding::error(error.to_string())])?;
+    format::read(tree, options)
+}
+
+fn unreadable(findings: Vec<Finding>) -> Report {
+    let message = match findings.iter().filter(|finding| finding.is_error()).collect::<Vec<_>>()[..] {
+        [only] => only.to_string(),
+        ref errors => format!("the repository has {}", count(errors.len(), "error")),
+    };
+    Report { findings, ..stopped(Problem::new(Reason::InvalidRepository, message)) }
+}
+
+fn stopped(problem: Problem) -> Report {
+    Report { problem: Some(problem), ..Report::default() }
+}
+
+/// Starts git only for the runs that need it.
+fn consult_git(flags: &flags::Run, options: &mut Options) -> Result<(), Usage> {
+    let dir = &flags.source.dir;
+    if flags.gcts.strategy == Strategy::Gcts {
+        let checkout = Checkout::open(dir)
+            .map_err(|error| Usage(format!("--strategy gcts needs {} to be a git checkout: {error}", dir.display())))?;
+        let own_files: Vec<_> = flags.state.iter().flat_map(|state| Store::files_of(state)).collect();
+        options.gcts = Some(checkout.gcts(&flags.gcts, &own_files)?);
+        options.revision.get_or_insert_with(|| checkout.revision());
+    } else if flags.target.create_transport && options.revision.is_none() {
+        options.revision = Checkout::open(dir).ok().map(|checkout| checkout.revision());
+    }
+    Ok(())
+}
+
+async fn run(
+    flags: &flags::Run,
+    system: &Arc<System>,
+    lanes: &LaneFolder,
+    repository: Repository,
+    options: &Options,
+) -> Result<Report, Usage> {
+    let frees_lanes = flags.unlock || !options.dry_run;
+    let store = match &flags.state {
+        Some(state) if frees_lanes => match Store::beside(state)? {
+            Some(store) => store,
+            None => {
+                let message = format!("another run is using {}; wait until it has ended", state.display());
+                return Ok(stopped(Problem::new(Reason::StorageFailed, message)));
+            }
+        },
+        Some(state) => Store::read_only(state)?,
+        None if options.dry_run => Store::default(),
+        None => Store::in_folder(lanes)?,
+    };
+    let bar = host::progress_bar();
+    let host = Host { store, stop: &Stop::watch(flags.timeout, &bar), bar: &bar };
+
+    let freed = if frees_lanes { free_leftovers(system, lanes, &host).await } else { Ok(0) };
+    if let Some(ended) = freed.as_ref().ok().filter(|ended| flags.unlock || **ended > 0) {
+        bar.suspend(|| terminal::note(format_args!("Ended {} of earlier runs.", count(*ended, "leftover session"))));
+    }
+    let work = checkin::apply(system, repository, options, &host);
+    let report = match freed {
+        Err(problem) => stopped(problem),
+        Ok(_) if options.dry_run => host.stop.or_abandon(work).await.unwrap_or_else(|reason| {
+            stopped(Problem::new(Reason::Interrupted, format!("the plan is incomplete: {reason}")))
+        }),
+        Ok(_) => work.await,
+    };
+    system.log_off().await;
+    bar.finish_and_clear();
+    Ok(report)
+}
+
+/// Ends the lanes of dead runs: those in this run's own slot, and those in the user's folder. Returns how many.
+pub(super) async fn free_leftovers(system: &Arc<System>, lanes: &LaneFolder, host: &Host<'_>) -> Result<usize, Problem> {
+    let mut ended = checkin::recover(system, host).await?;
+    for store in lanes.abandoned() {
+        ended += checkin::recover(system, &Host { store, stop: host.stop, bar: host.bar }).await?;
+    }
+    Ok(ended)
+}
+
+fn conclude(view: &View, json: bool) -> ExitCode {
+    if json {
+        render::json::print(view);
+    } else {
+        render::human::print(view);
+    }
+    render::human::print_problem(view);
+    ExitCode::from(match &view.report.problem {
+        None => 0,
+        Some(_) if view.report.wrote => 1,
+        Some(problem) if problem.reason == Reason::InvalidRepository => Usage::STATUS,
+        Some(_) => 3,
+    })
+}
