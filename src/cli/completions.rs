@@ -41,7 +41,8 @@ fn candidates(definition: &Command, before: &[String], unfinished: &str) -> Vec<
     };
     let values = |flag: &Arg| flag.get_possible_values().iter().map(|value| value.get_name().to_owned()).collect();
     let previous = before.last().and_then(|word| word.strip_prefix("--"));
-    let is_awaiting = |flag: &&Arg| previous.is_some() && flag.get_long() == previous && flag.get_action().takes_values();
+    let is_awaiting =
+        |flag: &&Arg| previous.is_some() && flag.get_long() == previous && flag.get_action().takes_values();
     match command.get_arguments().find(is_awaiting) {
         Some(flag) => values(flag),
         None if unfinished.starts_with('-') => {

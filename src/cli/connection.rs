@@ -98,7 +98,9 @@ impl Flags {
                 return missing("the user has no password; set SAP_PASSWORD or pass --password-file");
             }
             Credentials { username: None, certificate: None, service_key: None, .. } => {
-                return missing("no user is named; set SAP_USER and SAP_PASSWORD, or pass a certificate or service key");
+                return missing(
+                    "no user is named; set SAP_USER and SAP_PASSWORD, or pass a certificate or service key",
+                );
             }
             Credentials { certificate, key, .. } if certificate.is_some() != key.is_some() => {
                 return missing("a client certificate needs both --cert-file and --key-file");

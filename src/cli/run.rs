@@ -123,7 +123,11 @@ async fn run(
 }
 
 /// Ends the lanes of dead runs: those in this run's own slot, and those in the user's folder. Returns how many.
-pub(super) async fn free_leftovers(system: &Arc<System>, lanes: &LaneFolder, host: &Host<'_>) -> Result<usize, Problem> {
+pub(super) async fn free_leftovers(
+    system: &Arc<System>,
+    lanes: &LaneFolder,
+    host: &Host<'_>,
+) -> Result<usize, Problem> {
     let mut ended = checkin::recover(system, host).await?;
     for store in lanes.abandoned() {
         ended += checkin::recover(system, &Host { store, stop: host.stop, bar: host.bar }).await?;

@@ -17,7 +17,8 @@ pub(super) const CYAN: Style = AnsiColor::Cyan.on_default();
 
 /// Whether a character acts on a display: a control, or a mark that reorders the text around it.
 pub(super) fn is_control(c: char) -> bool {
-    let acts = c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}');
+    let acts =
+        c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}');
     acts && !matches!(c, '\t' | '\n')
 }
 

@@ -39,7 +39,8 @@ impl std::fmt::Display for Line<'_> {
 impl<'a> Comparison<'a> {
     pub fn new(diff: &'a Diff) -> Self {
         let (sap, git): (Vec<_>, Vec<_>) = (diff.sap.lines().collect(), diff.git.lines().collect());
-        let steps = similar::capture_diff_slices_deadline(Algorithm::Patience, &sap, &git, Some(Instant::now() + PATIENCE));
+        let steps =
+            similar::capture_diff_slices_deadline(Algorithm::Patience, &sap, &git, Some(Instant::now() + PATIENCE));
         Self { sap, git, hunks: similar::group_diff_ops(steps, CONTEXT) }
     }
 

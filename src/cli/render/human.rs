@@ -128,18 +128,22 @@ fn run(screen: &mut Screen, view: &View) {
     for object in listed {
         let (state, key) = (view.state(object), &object.key);
         screen.put(style(state), format_args!("  {:9}", state.label()));
-        match remark(object).filter(|_| !state.is_planned() || object.support != Support::Full || object.diffs.is_empty()) {
-            Some(remark) => screen.put(PLAIN, format_args!("  {} {:width$}  ", key.kind, key.name)).line(
-                if state.tone() == Tone::Bad { PLAIN } else { DIM },
-                remark,
-            ),
+        match remark(object)
+            .filter(|_| !state.is_planned() || object.support != Support::Full || object.diffs.is_empty())
+        {
+            Some(remark) => screen
+                .put(PLAIN, format_args!("  {} {:width$}  ", key.kind, key.name))
+                .line(if state.tone() == Tone::Bad { PLAIN } else { DIM }, remark),
             None => screen.line(PLAIN, format_args!("  {} {}", key.kind, key.name)),
         };
     }
 
     report.checks.iter().for_each(|check| gate(screen, check));
     if !report.approval_reasons.is_empty() {
-        screen.gap().line(YELLOW.bold(), if view.approve_command.is_some() { "Needs approval:" } else { "Subject to approval:" });
+        screen.gap().line(
+            YELLOW.bold(),
+            if view.approve_command.is_some() { "Needs approval:" } else { "Subject to approval:" },
+        );
         for reason in &report.approval_reasons {
             screen.line(PLAIN, format_args!("  - {reason}"));
         }

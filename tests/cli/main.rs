@@ -1,0 +1,8 @@
+//! The command line as a user runs it: the real binary against the simulator, one module for each subject.
+
+#![allow(clippy::unwrap_used, missing_docs)]
+
+#[path = "../support/mod.rs"]
+pub mod support;
+
+mod usage;
