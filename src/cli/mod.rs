@@ -1,6 +1,7 @@
 //! Commands and rendering.
 
 mod checkout;
+mod cluster;
 mod completions;
 mod connection;
 mod files;
@@ -46,6 +47,8 @@ enum Command {
     /// Make an SAP system equal to a repository
     #[command(visible_alias = "checkin", after_help = connection::help())]
     Apply(flags::Run),
+    #[command(flatten)]
+    Cluster(cluster::Command),
     /// Print a completion script for a shell
     Completions(completions::Flags),
 }
@@ -87,6 +90,7 @@ fn dispatch(command: Command, definition: clap::Command, invocation: &Invocation
             let mode = if flags.dry_run { Mode::Plan } else { Mode::Apply };
             block_on(run::against_sap(mode, &flags, invocation))?
         }
+        Command::Cluster(command) => block_on(cluster::run(command)),
         Command::Completions(flags) => Ok(completions::print_script(&flags, definition)),
     }
 }
