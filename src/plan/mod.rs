@@ -1,1 +1,10 @@
 //! Comparison, references, waves, gates and the plan id. No I/O.
+
+mod checks;
+mod parallel;
+mod references;
+mod waves;
+
+pub(crate) use checks::{check, check_requirements};
+pub(crate) use references::{Graph, Need};
+pub(crate) use waves::Wave;
