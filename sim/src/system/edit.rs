@@ -1,0 +1,69 @@
+//! Changes to objects that are the same whoever makes them: an ADT request, an import or a test.
+
+use super::System;
+use super::object::{HEAD, MAIN, Object, Origin, Stamp};
+use crate::kinds::Family;
+use crate::wire::Answer;
+use crate::xml::Element;
+
+impl System {
+    /// Stores a new object with its head, its generated sources and the objects that come with it.
+    pub fn install(&mut self, mut object: Object, head: Element) {
+        let (stamp, rules) = (object.created.clone(), object.kind.rules);
+        object.save_head(head, &stamp);
+        for (part, text) in rules.skeleton(self, &object) {
+            object.save_text(part, text, &stamp);
+        }
+        if object.kind.family == Family::Live && object.origin == Origin::Shell {
+            object.origin = Origin::Developed;
+        }
+        if object.kind.born_active || object.origin != Origin::Shell {
+            object.activate_all(stamp.at);
+        }
+        self.repository.put(object.clone());
+        rules.created(self, &object);
+    }
+
+    /// A copy of the object with a new inactive source, as SAP would store the text.
+    pub fn with_source(&self, object: &Object, part: &'static str, text: &str, stamp: &Stamp) -> Answer<Object> {
+        let mut changed = object.clone();
+        changed.save_text(part, object.kind.rules.accept_source(self, object, part, text)?, stamp);
+        Ok(settled(changed, stamp))
+    }
+
+    /// A copy of the object with a new inactive head, as SAP would store the document.
+    pub fn with_head(&self, object: &Object, document: &Element, stamp: &Stamp) -> Answer<Object> {
+        let mut changed = object.clone();
+        changed.save_head(object.kind.rules.accept_head(self, object, document)?, stamp);
+        // Saving the head saves the main source with it, which moves that source's ETag.
+        if let Some(main) = object.newest(MAIN) {
+            changed.save(MAIN, main.content.clone(), stamp);
+        }
+        Ok(settled(changed, stamp))
+    }
+
+    /// Makes inactive parts of an object active, without any check.
+    pub fn activate(&mut self, uri: &str, parts: &[&str]) {
+        let Some(mut object) = self.repository.get(uri).map(|object| Object::clone(object)) else { return };
+        let rules = object.kind.rules;
+        rules.activating(self, &mut object);
+        for part in parts.iter().chain(&[HEAD]) {
+            object.activate_part(part, self.clock.now());
+        }
+        object.origin = Origin::Developed;
+        self.repository.put(object.clone());
+        rules.activated(self, &object);
+    }
+
+    pub fn delete(&mut self, object: &Object) {
+        self.repository.remove(&object.uri);
+        object.kind.rules.deleted(self, object);
+    }
+}
+
+fn settled(mut object: Object, stamp: &Stamp) -> Object {
+    if object.kind.family == Family::Live {
+        object.activate_all(stamp.at);
+    }
+    object
+}
