@@ -4,8 +4,15 @@
 //! Repository ── Object (CLAS/ZCL_CART) ── Unit (own URI and lock) ── Part (one comparison) ── Content
 //! ```
 
+mod abap_words;
+mod binding;
+mod class_layout;
 mod content;
+pub(crate) mod ddic;
 mod finding;
+mod function;
+mod json;
+mod kinds;
 mod name;
 mod object;
 mod outcome;
@@ -13,14 +20,19 @@ mod policy;
 mod repository;
 mod selection;
 pub(crate) mod text;
+mod texts;
 mod tree;
 
+pub(crate) use binding::*;
 pub(crate) use content::*;
 pub(crate) use finding::*;
+pub(crate) use function::*;
+pub(crate) use kinds::*;
 pub(crate) use name::*;
 pub(crate) use object::*;
 pub(crate) use outcome::*;
 pub(crate) use policy::*;
 pub(crate) use repository::*;
 pub(crate) use selection::*;
+pub(crate) use texts::*;
 pub(crate) use tree::*;
