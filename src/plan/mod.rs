@@ -1,10 +1,12 @@
 //! Comparison, references, waves, gates and the plan id. No I/O.
 
 mod checks;
+mod data_loss;
 mod parallel;
 mod references;
 mod waves;
 
 pub(crate) use checks::{check, check_requirements};
+pub(crate) use data_loss::{Loss, data_losses};
 pub(crate) use references::{Graph, Need};
 pub(crate) use waves::Wave;

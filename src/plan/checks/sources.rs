@@ -6,22 +6,13 @@ use crate::plan::references::token::{cds_tokens, places};
 use crate::plan::references::{AbapTokens, is_abap};
 
 const LONGEST_LINE: usize = 255;
+/// The most long lines reported for one file.
+const MOST_REPORTED: usize = 10;
 
 pub(super) fn check(object: &Object, part: &PartId, text: &str, findings: &mut Findings) {
     let kind = object.key.kind;
-    if let Some(line) = merge_marker(text) {
-        return findings.add(
-            Severity::Error,
-            Some(line),
-            "this is a merge marker; resolve the conflict and commit again",
-        );
-    }
-    if is_abap(kind) {
-        let long = text.lines().zip(1..).filter(|(line, _)| line.len() > LONGEST_LINE && length(line) > LONGEST_LINE);
-        for (line, number) in long.take(10) {
-            let message = format!("the line has {} characters and SAP allows {LONGEST_LINE}; break it", length(line));
-            findings.add(Severity::Error, Some(number), message);
-        }
+    if !check_lines(text, 1, is_abap(kind), findings) {
+        return;
     }
     match kind {
         _ if *part != PartId::SOURCE => {}
@@ -52,13 +43,27 @@ pub(super) fn check(object: &Object, part: &PartId, text: &str, findings: &mut F
     }
 }
 
-/// The line of the first marker. `=======` alone is not one, since people draw rules with it.
-fn merge_marker(text: &str) -> Option<u32> {
-    let is_marker = |line: &str| {
-        let rest = ["<<<<<<<", ">>>>>>>"].iter().find_map(|marker| line.strip_prefix(marker));
-        rest.is_some_and(|rest| rest.is_empty() || rest.starts_with(' '))
-    };
-    text.lines().zip(1..).find(|(line, _)| is_marker(line)).map(|(_, number)| number)
+/// Returns false at a merge marker, after which no other finding would help.
+pub(super) fn check_lines(text: &str, first_line: u32, is_abap: bool, findings: &mut Findings) -> bool {
+    let mut long = 0;
+    for (line, number) in text.lines().zip(first_line..) {
+        // `=======` alone is no marker, since people draw rules with it.
+        let marked = ["<<<<<<<", ">>>>>>>"].iter().find_map(|marker| line.strip_prefix(marker));
+        if marked.is_some_and(|rest| rest.is_empty() || rest.starts_with(' ')) {
+            findings.add(
+                Severity::Error,
+                Some(number),
+                "this is a merge marker; resolve the conflict and commit again",
+            );
+            return false;
+        }
+        if is_abap && long < MOST_REPORTED && line.len() > LONGEST_LINE && length(line) > LONGEST_LINE {
+            long += 1;
+            let message = format!("the line has {} characters and SAP allows {LONGEST_LINE}; break it", length(line));
+            findings.add(Severity::Error, Some(number), message);
+        }
+    }
+    true
 }
 
 /// SAP takes a class apart when saving it. A macro can supply what seems to be missing, so this is only a warning.

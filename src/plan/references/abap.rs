@@ -6,7 +6,8 @@ use super::collector::{Collector, Local};
 use super::names::Space;
 use super::token::{Class, Place, Token, places};
 
-pub(super) fn scan(text: &str, found: &mut Collector) {
+/// `first_line` is the line of the file on which the text starts.
+pub(super) fn scan(text: &str, first_line: u32, found: &mut Collector) {
     let mut scanner = Scanner { found, open_structures: 0, unchecked_until: None };
     let mut statement = Vec::new();
     for token in AbapTokens::new(text) {
@@ -14,7 +15,7 @@ pub(super) fn scan(text: &str, found: &mut Collector) {
             scanner.statement(&statement);
             statement.clear();
         } else if !token.is(":") {
-            statement.push(token);
+            statement.push(Token { line: token.line - 1 + first_line, ..token });
         }
     }
     scanner.statement(&statement);

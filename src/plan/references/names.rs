@@ -64,7 +64,7 @@ impl Names {
                 names.insert(name, space, target, true);
             }
             if let Form::Append { base } = &object.form {
-                names.insert(base, Space::Type, target, true);
+                names.insert(base, space, target, true);
             }
             for id in object.parts.keys() {
                 match &id.unit {
