@@ -187,6 +187,15 @@ pub(super) struct Output {
     /// Print one JSON document, whatever the outcome
     #[arg(long)]
     pub json: bool,
+    /// Write a report for a pull request's comment
+    #[arg(long, value_name = "FILE")]
+    pub markdown: Option<PathBuf>,
+    /// Write a JUnit report for a pipeline
+    #[arg(long, value_name = "FILE")]
+    pub junit: Option<PathBuf>,
+    /// Write a page with side-by-side diffs and the activation waves
+    #[arg(long, value_name = "FILE")]
+    pub html: Option<PathBuf>,
 }
 
 #[derive(Args)]

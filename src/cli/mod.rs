@@ -9,6 +9,7 @@ mod flags;
 mod host;
 mod invocation;
 mod render;
+mod reports;
 mod run;
 mod stop;
 mod store;

@@ -1,6 +1,6 @@
 //! `inspect`, `plan` and `apply`.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::sync::Arc;
 use std::time::Instant;
@@ -9,6 +9,7 @@ use super::checkout::Checkout;
 use super::host::{self, Host};
 use super::invocation::Invocation;
 use super::render::{self, Mode, View};
+use super::reports::Reports;
 use super::stop::Stop;
 use super::store::{LaneFolder, Store};
 use super::{Usage, flags, terminal};
@@ -32,13 +33,16 @@ pub(super) async fn against_sap(mode: Mode, flags: &flags::Run, invocation: &Inv
     let started = Instant::now();
     let mut options = flags.options()?;
     options.dry_run = mode == Mode::Plan;
-    options.diffs = options.dry_run && !flags.output.json;
+    let output = &flags.output;
+    options.diffs = (options.dry_run && !output.json) || output.markdown.is_some() || output.html.is_some();
+    let mut own_files: Vec<_> = flags.state.iter().flat_map(|state| Store::files_of(state)).collect();
+    let reports = Reports::prepare(output, &mut own_files)?;
     let connection = flags.connection.resolve()?;
     let system = System::new(&connection).map_err(Usage)?;
 
     let report = match read(&flags.source.dir, &flags.source.format_options()?) {
         Ok(repository) => {
-            consult_git(flags, &mut options)?;
+            consult_git(flags, &own_files, &mut options)?;
             let lanes = LaneFolder::of(system.url(), &connection);
             run(flags, &system, &lanes, repository, &options).await?
         }
@@ -46,8 +50,15 @@ pub(super) async fn against_sap(mode: Mode, flags: &flags::Run, invocation: &Inv
     };
     let waits = report.problem.as_ref().is_some_and(|problem| problem.reason == Reason::AwaitingApproval);
     let approve_command = report.plan_id.as_ref().filter(|_| waits).map(|id| invocation.approving(id));
-    let view = View { mode, report, approve_command, elapsed: started.elapsed() };
-    Ok(conclude(&view, flags.output.json))
+    let mut view = View { mode, report, approve_command, elapsed: started.elapsed() };
+    match (reports.write(&view), &mut view.report.problem) {
+        (Ok(()), _) => {}
+        (Err(message), Some(_)) => terminal::error(message),
+        (Err(message), none) => {
+            *none = Some(Problem::new(Reason::StorageFailed, format!("the run succeeded, but {message}")))
+        }
+    }
+    Ok(conclude(&view, output.json))
 }
 
 fn read(dir: &Path, options: &format::Options) -> Result<Repository, Vec<Finding>> {
@@ -68,13 +79,12 @@ fn stopped(problem: Problem) -> Report {
 }
 
 /// Starts git only for the runs that need it.
-fn consult_git(flags: &flags::Run, options: &mut Options) -> Result<(), Usage> {
+fn consult_git(flags: &flags::Run, own_files: &[PathBuf], options: &mut Options) -> Result<(), Usage> {
     let dir = &flags.source.dir;
     if flags.gcts.strategy == Strategy::Gcts {
         let checkout = Checkout::open(dir)
             .map_err(|error| Usage(format!("--strategy gcts needs {} to be a git checkout: {error}", dir.display())))?;
-        let own_files: Vec<_> = flags.state.iter().flat_map(|state| Store::files_of(state)).collect();
-        options.gcts = Some(checkout.gcts(&flags.gcts, &own_files)?);
+        options.gcts = Some(checkout.gcts(&flags.gcts, own_files)?);
         options.revision.get_or_insert_with(|| checkout.revision());
     } else if flags.target.create_transport && options.revision.is_none() {
         options.revision = Checkout::open(dir).ok().map(|checkout| checkout.revision());

@@ -118,11 +118,7 @@ fn run(screen: &mut Screen, view: &View) {
         _ => true,
     };
     let mut listed: Vec<_> = report.objects.iter().filter(is_listed).collect();
-    // The changes stay in apply order, between what needs no attention and what does.
-    listed.sort_by_key(|object| match view.state(object) {
-        state if state > State::Restored && state < State::Pending => Reverse(State::Created),
-        state => Reverse(state),
-    });
+    listed.sort_by_key(|object| Reverse(view.state(object).urgency()));
     let width = name_width(listed.iter().copied());
     screen.gap();
     for object in listed {
@@ -140,10 +136,7 @@ fn run(screen: &mut Screen, view: &View) {
 
     report.checks.iter().for_each(|check| gate(screen, check));
     if !report.approval_reasons.is_empty() {
-        screen.gap().line(
-            YELLOW.bold(),
-            if view.approve_command.is_some() { "Needs approval:" } else { "Subject to approval:" },
-        );
+        screen.gap().line(YELLOW.bold(), view.approval_title());
         for reason in &report.approval_reasons {
             screen.line(PLAIN, format_args!("  - {reason}"));
         }
@@ -154,7 +147,7 @@ fn run(screen: &mut Screen, view: &View) {
 }
 
 fn summary(screen: &mut Screen, view: &View, tally: &BTreeMap<State, usize>) {
-    screen.put(BOLD, view.headline());
+    screen.put(BOLD, view.headline(str::to_owned));
     for (index, (state, number)) in tally.iter().enumerate() {
         screen.put(PLAIN, if index == 0 { ": " } else { ", " });
         screen.put(style(*state), format_args!("{number} {}", state.label()));

@@ -1,15 +1,18 @@
 //! A run's report for each kind of reader.
 
 mod diff;
+pub(super) mod html;
 pub(super) mod human;
 pub(super) mod json;
+pub(super) mod junit;
+pub(super) mod markdown;
 
 use std::collections::BTreeMap;
 use std::time::Duration;
 
 use crate::checkin::{CheckCase, CheckReport, ObjectReport, Report, Verdict};
 use crate::model::text::count;
-use crate::model::{Action, Finding, Outcome, Support};
+use crate::model::{Action, Finding, Outcome, Severity, Support};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Mode {
@@ -86,6 +89,11 @@ impl State {
         }
     }
 
+    /// All changes are equally urgent, so that sorting by this keeps them in apply order.
+    fn urgency(self) -> Self {
+        if (Self::Created..=Self::ToDelete).contains(&self) { Self::Created } else { self }
+    }
+
     fn is_planned(self) -> bool {
         matches!(self, Self::ToCreate | Self::ToUpdate | Self::ToDelete)
     }
@@ -123,10 +131,33 @@ impl View {
         tally
     }
 
-    /// How the run went, in a few words.
-    fn headline(&self) -> String {
+    /// Every object, the most urgent first, and otherwise in apply order.
+    fn by_urgency(&self) -> Vec<(State, &ObjectReport)> {
+        let mut objects: Vec<_> = self.report.objects.iter().map(|object| (self.state(object), object)).collect();
+        objects.sort_by_key(|(state, _)| state.urgency());
+        objects
+    }
+
+    /// The findings, the worst first, each with the word for its severity.
+    fn findings(&self) -> Vec<(&'static str, &Finding)> {
+        let word = |finding: &Finding| match finding.severity {
+            Severity::Error => "error",
+            Severity::Warning => "warning",
+            Severity::Info => "note",
+        };
+        let mut findings: Vec<_> = self.report.findings.iter().map(|finding| (word(finding), finding)).collect();
+        findings.sort_by_key(|(_, finding)| finding.severity);
+        findings
+    }
+
+    fn approval_title(&self) -> &'static str {
+        if self.approve_command.is_some() { "Needs approval" } else { "Subject to approval" }
+    }
+
+    /// How the run went, in a few words. `quote` makes the system's name, which comes from SAP, safe in the medium.
+    fn headline(&self, quote: fn(&str) -> String) -> String {
         let report = &self.report;
-        let system = report.system_id.as_deref().filter(|id| !id.is_empty()).unwrap_or("SAP");
+        let system = report.system_id.as_deref().filter(|id| !id.is_empty()).map_or_else(|| "SAP".into(), quote);
         let planned = report.objects.iter().filter(|object| self.state(object).is_planned()).count();
         match &report.problem {
             Some(_) if report.wrote => format!("Failed after writing to {system}"),
