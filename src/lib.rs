@@ -30,4 +30,11 @@ mod sap;
 mod source;
 mod xml;
 
+#[cfg(test)]
+#[path = "../tests/support"]
+mod support {
+    pub(crate) mod git;
+    pub(crate) mod tls;
+}
+
 pub use cli::main;

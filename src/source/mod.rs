@@ -49,3 +49,6 @@ impl Error {
         matches!(self.kind, ErrorKind::AccessDenied | ErrorKind::NotFound | ErrorKind::Unavailable)
     }
 }
+
+#[cfg(test)]
+mod tests;

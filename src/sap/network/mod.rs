@@ -1,13 +1,29 @@
 //! Gets one request to SAP and back: URL, TLS, proxy and credentials. It knows nothing of sessions.
 
-use secrecy::{ExposeSecret, SecretString};
+mod logon;
+mod oauth;
+mod proxy;
+mod settings;
 
+use std::time::Duration;
+
+use http::header::{AUTHORIZATION, HeaderValue, PROXY_AUTHORIZATION};
+use secrecy::SecretString;
+use url::Url;
+
+use self::logon::{Logon, ServiceKey};
+use self::proxy::Route;
 use super::{Error, Request, Response, Result};
+use crate::net;
+
+const MAX_ANSWER_BYTES: usize = 128 << 20;
+/// SAP closes an idle connection after a minute. A write that raced with that would have no answer.
+const IDLE_TIMEOUT: Duration = Duration::from_secs(30);
 
 /// Where a system is and how to be let in.
 #[derive(Clone, Debug)]
 pub(crate) struct Connection {
-    /// The base URL. A path is the prefix of a reverse proxy.
+    /// The base URL. A path is the prefix of a reverse proxy. When empty, the service key's.
     pub url: String,
     /// Three digits. The system's default client when absent.
     pub client: Option<String>,
@@ -47,46 +63,95 @@ pub(crate) struct Proxy {
 
 pub(super) struct Network {
     http: reqwest::Client,
-    base: String,
-    credentials: Credentials,
+    url: Url,
+    logon: Logon,
+    route: Option<Route>,
 }
 
 impl Network {
     /// The error says what is wrong with the connection's settings.
     pub fn new(connection: &Connection) -> Result<Self, String> {
-        let http = reqwest::Client::builder()
-            .tls_certs_only([])
-            .no_proxy()
-            .redirect(reqwest::redirect::Policy::none())
-            .build();
-        let base = connection.url.trim().trim_end_matches('/').to_owned();
-        Ok(Self { http: http.map_err(|error| error.to_string())?, base, credentials: connection.credentials.clone() })
+        let key = connection.credentials.service_key.as_ref().map(ServiceKey::parse).transpose()?;
+        let url = settings::base_url(connection, key.as_ref())?;
+        settings::check_client(connection.client.as_deref())?;
+        let route = connection.proxy.as_ref().map(|proxy| Route::new(proxy, &url, connection)).transpose()?;
+        let logon = Logon::new(connection, key, route.as_ref())?;
+        let mut client = settings::client(connection, &url, route.as_ref())?.pool_idle_timeout(IDLE_TIMEOUT);
+        if let Some(identity) = settings::identity(&connection.credentials, &url)? {
+            client = client.identity(identity);
+        }
+        Ok(Self { http: settings::build(client)?, url, logon, route })
     }
 
     /// The base URL in one spelling.
     pub fn base(&self) -> &str {
-        &self.base
+        self.url.as_str().trim_end_matches('/')
     }
 
-    /// Sends a request exactly once. Without `authorise` only its cookies identify us.
+    /// Sends a request so that SAP runs it at most once: it goes out again only after its token was refused.
+    /// Without `authorise` only its cookies identify us.
     /// Any status from SAP is an answer; the error is `Unreachable`, `NoAnswer` or a token endpoint's `LogonRejected`.
     pub async fn send(&self, request: &Request, authorise: bool) -> Result<Response> {
-        let mut call = self.http.request(request.method.clone(), format!("{}{}", self.base, request.target));
+        let (mut refused_by_sap, mut refused_by_proxy) = (None, None);
+        loop {
+            let for_sap = if authorise { self.logon.header(refused_by_sap.as_ref()).await? } else { None };
+            let for_proxy = match &self.route {
+                Some(route) => route.token(refused_by_proxy.as_ref()).await?,
+                None => None,
+            };
+            let response = self.exchange(request, for_sap.as_ref(), for_proxy.as_ref()).await?;
+            match response.status {
+                401 if authorise && self.logon.can_renew() && refused_by_sap.is_none() => refused_by_sap = for_sap,
+                407 if for_proxy.is_some() && refused_by_proxy.is_none() => refused_by_proxy = for_proxy,
+                _ => return self.route.as_ref().and_then(|route| route.fault(&response)).map_or(Ok(response), Err),
+            }
+        }
+    }
+
+    async fn exchange(
+        &self,
+        request: &Request,
+        for_sap: Option<&HeaderValue>,
+        for_proxy: Option<&HeaderValue>,
+    ) -> Result<Response> {
+        let mut call = self.http.request(request.method.clone(), format!("{}{}", self.base(), request.target));
         for (name, value) in &request.headers {
             call = call.header(*name, value);
         }
-        if let Some(user) = self.credentials.username.as_ref().filter(|_| authorise) {
-            call = call.basic_auth(user, self.credentials.password.as_ref().map(ExposeSecret::expose_secret));
+        let location = self.route.as_ref().and_then(Route::location);
+        for (name, value) in [(AUTHORIZATION, for_sap), (PROXY_AUTHORIZATION, for_proxy), (proxy::LOCATION, location)] {
+            if let Some(value) = value {
+                call = call.header(name, value);
+            }
         }
-        let failed = |error: reqwest::Error| match error.is_connect() {
-            true => Error::Unreachable(error.without_url().to_string()),
-            false => Error::NoAnswer(error.without_url().to_string()),
-        };
+        if request.body.is_empty() && !request.method.is_safe() {
+            // The library would leave the length out, and proxies answer 411 to that.
+            call = call.header("content-length", "0");
+        }
+        let failed = |error| self.explain(&error);
         let answer = call.body(request.body.clone()).timeout(request.deadline).send().await.map_err(failed)?;
-        Ok(Response {
-            status: answer.status().as_u16(),
-            headers: answer.headers().clone(),
-            body: answer.bytes().await.map_err(failed)?,
-        })
+        let (status, headers) = (answer.status().as_u16(), answer.headers().clone());
+        let body = net::body(answer, MAX_ANSWER_BYTES).await.map_err(failed)?.ok_or_else(|| {
+            Error::NoAnswer(format!("the answer is larger than the limit of {} MiB", MAX_ANSWER_BYTES >> 20))
+        })?;
+        Ok(Response { status, headers, body: body.into() })
+    }
+
+    fn explain(&self, error: &reqwest::Error) -> Error {
+        let (address, cause) = (net::address(&self.url), net::cause(error));
+        if let Some(advice) = settings::tls_advice(&cause) {
+            return Error::Unreachable(format!("{address}: {cause}. {advice}"));
+        }
+        match &self.route {
+            _ if error.is_builder() => Error::Unreachable(format!("the request cannot be sent: {cause}")),
+            _ if !error.is_connect() => Error::NoAnswer(format!("{address}: {cause}")),
+            Some(route) => route.unreachable(&cause),
+            None => {
+                Error::Unreachable(format!("{address}: {cause}. Check the URL, and whether a proxy or VPN is needed"))
+            }
+        }
     }
 }
+
+#[cfg(test)]
+mod tests;

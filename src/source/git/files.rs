@@ -27,6 +27,11 @@ pub(super) async fn read(store: &Path, revision: &Revision, folder: &str) -> Res
     let (mut tree, mut budget, mut unread) = (Tree::default(), Budget::default(), Vec::new());
     for line in listing.split_terminator('\0') {
         let entry = Entry::parse(line).ok_or_else(garbled)?;
+        if entry.path == folder {
+            return Err(ErrorKind::InvalidPath.because(format!(
+                "the path {folder:?} is a submodule, which is never fetched. Use the submodule's own URL"
+            )));
+        }
         let name = entry.path.strip_prefix(&prefix).filter(|name| collect::relative(name).as_deref() == Some(name));
         let name = name.ok_or_else(|| {
             let path = shorten(entry.path, 200);

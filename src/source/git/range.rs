@@ -65,3 +65,33 @@ fn allows(terms: &[Term], version: &Version) -> bool {
 fn version_of(tag: &str) -> Option<Version> {
     tag.strip_prefix('v').unwrap_or(tag).parse().ok()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn ranges_choose_the_highest_version_and_pre_releases_only_on_request() {
+        let tags = ["latest", "v0.9.0", "1.2.3", "v1.2.4", "v1.10.0", "v2.0.0-rc.1", "v2.0.0", "v2.1.0-rc.1"];
+        for (range, expected) in [
+            ("*", Some("v2.0.0")),
+            ("1.x", Some("v1.10.0")),
+            ("1.2.x", Some("v1.2.4")),
+            ("v1.2.3", Some("1.2.3")),
+            ("~1.2.3", Some("v1.2.4")),
+            ("^1.2", Some("v1.10.0")),
+            (">=1.0.0 <2.0.0", Some("v1.10.0")),
+            (">= 1.0, < 2, != 1.10.0", Some("v1.2.4")),
+            ("1.0 - 1.2", Some("v1.2.4")),
+            ("0.x || 3.x", Some("v0.9.0")),
+            (">=1.0.0-0", Some("v2.1.0-rc.1")),
+            ("2.0.0-rc.1", Some("v2.0.0-rc.1")),
+            (">2.0.0", None),
+        ] {
+            assert_eq!(Range::parse(range).unwrap().highest(tags.into_iter()), expected, "{range}");
+        }
+        for malformed in ["", ">=", "1.0 -", "1 ||", "main", "=>1"] {
+            assert_eq!(Range::parse(malformed), None, "{malformed}");
+        }
+    }
+}
