@@ -1,6 +1,9 @@
 //! One run: observe, plan, gate, lock, stage, activate, verify, prune. It knows nothing of Kubernetes or the terminal.
 
+mod checks;
+mod gcts;
 mod host;
+mod locate;
 mod options;
 mod report;
 

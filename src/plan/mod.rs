@@ -8,5 +8,5 @@ mod waves;
 
 pub(crate) use checks::{check, check_requirements};
 pub(crate) use data_loss::{Loss, data_losses};
-pub(crate) use references::{Graph, Need};
+pub(crate) use references::{Graph, Need, has_harmless_tests};
 pub(crate) use waves::Wave;

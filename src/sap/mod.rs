@@ -6,9 +6,11 @@
 //!     └ Lane   a lock lane: LOCK, PUT and UNLOCK in one stateful context, one request at a time
 //! ```
 
+pub(crate) mod checks;
 mod clock;
 mod discovery;
 mod error;
+pub(crate) mod gcts;
 mod lane;
 mod message;
 pub(crate) mod network;

@@ -10,6 +10,7 @@ mod contents;
 mod documents;
 mod names;
 pub(super) mod token;
+mod unit_tests;
 
 use std::collections::{BTreeSet, HashMap};
 
@@ -17,6 +18,7 @@ pub(super) use abap_tokens::AbapTokens;
 use collector::Collector;
 pub(super) use contents::is_abap;
 use names::{Names, Space};
+pub(crate) use unit_tests::has_harmless_tests;
 
 use super::parallel;
 use crate::model::{Content, Form, Kind, Object, ObjectKey, PartId, Support};
