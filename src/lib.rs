@@ -34,6 +34,7 @@ mod xml;
 #[path = "../tests/support"]
 mod support {
     pub(crate) mod git;
+    pub(crate) mod http;
     pub(crate) mod tls;
 }
 

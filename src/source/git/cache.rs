@@ -58,6 +58,7 @@ impl Slot {
 
 impl Cache {
     pub fn new(parent: &Path, limit: u64) -> Result<Self> {
+        fs::create_dir_all(parent).map_err(disk)?;
         remove_abandoned(parent);
         let mut builder = tempfile::Builder::new();
         #[cfg(unix)]

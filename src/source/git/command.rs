@@ -59,7 +59,10 @@ impl<'a> Command<'a> {
         // A redirect may lead to HTTPS, and never away from it.
         command.process.env("GIT_ALLOW_PROTOCOL", if url.scheme() == "http" { "http:https" } else { url.scheme() });
         command.authorise(remote, folder).map_err(disk)?;
-        if !net::is_loopback(url) {
+        if let Some(proxy) = &remote.proxy {
+            command.set("http.proxy", proxy.expose_secret());
+            command.set("http.proxyAuthMethod", "basic");
+        } else if !net::is_loopback(url) {
             command.inherit(&PROXY_VARIABLES);
         }
         Ok(command)
@@ -201,7 +204,7 @@ fn create(path: &Path, _mode: u32) -> io::Result<std::fs::File> {
 
 pub(super) fn disk(error: io::Error) -> Error {
     ErrorKind::Unavailable.because(format!(
-        "cannot use the git cache: {error}. Check that the temporary folder (TMPDIR, or /tmp) is writable and has room"
+        "cannot use the git cache: {error}. Check that its folder (--cache-dir, or else /tmp) is writable and has room"
     ))
 }
 

@@ -25,6 +25,7 @@ const CAUSES: &[(&[&str], ErrorKind, &str)] = &[
         AccessDenied,
         "Give the key in identity read access, and put its passphrase, if it has one, into password",
     ),
+    (&["407 from proxy", "error: 407", "response 407"], AccessDenied, "Check the proxy's username and password"),
     (&["no user exists for uid"], Unavailable, "OpenSSH needs a passwd entry for the operator's user id"),
     (
         &["could not read username", "authentication failed", "error: 401", "error: 403"],
@@ -52,7 +53,7 @@ const CAUSES: &[(&[&str], ErrorKind, &str)] = &[
         NotFound,
         "Check the URL. Hosts also say this of a private repository that the credentials cannot see",
     ),
-    (&["no space left"], Unavailable, "Give the temporary folder more room"),
+    (&["no space left"], Unavailable, "Give the git cache's folder more room"),
 ];
 
 pub(super) fn explain(printed: &str, remote: Option<&Remote>) -> Error {

@@ -13,6 +13,7 @@ mod reference;
 mod remote;
 mod store;
 
+use std::path::Path;
 use std::time::{Duration, Instant};
 
 use self::cache::Cache;
@@ -29,9 +30,10 @@ pub(crate) struct Git {
 }
 
 impl Git {
-    /// The cache keeps at most `cache_bytes` on disk between fetches, and no one repository may need more.
-    pub fn new(cache_bytes: u64) -> Result<Self> {
-        Ok(Self { cache: Cache::new(&std::env::temp_dir(), cache_bytes)? })
+    /// The cache is made in `parent`, or in the temporary folder.
+    /// It keeps at most `cache_bytes` on disk between fetches, and no one repository may need more.
+    pub fn new(parent: Option<&Path>, cache_bytes: u64) -> Result<Self> {
+        Ok(Self { cache: Cache::new(&parent.map_or_else(std::env::temp_dir, Path::to_owned), cache_bytes)? })
     }
 
     /// Finds the commit that `reference` means. A pinned commit needs no request.

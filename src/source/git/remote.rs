@@ -3,10 +3,12 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
-use secrecy::SecretString;
+use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
+use secrecy::{ExposeSecret, SecretString};
 use sha2::{Digest, Sha256};
-use url::Url;
+use url::{Position, Url};
 
+use crate::net;
 use crate::source::{ErrorKind, Result};
 
 /// A URL that git may be given, with what it takes to be let in.
@@ -14,6 +16,8 @@ use crate::source::{ErrorKind, Result};
 pub(crate) struct Remote {
     pub(super) address: Address,
     pub(super) access: Access,
+    /// A proxy's URL, with its credentials.
+    pub(super) proxy: Option<SecretString>,
     /// Equal for two remotes only if their URLs and credentials are.
     pub(super) key: [u8; 32],
 }
@@ -43,7 +47,34 @@ impl Remote {
         let address = Address::parse(url)?;
         let mut keys = Keys { secret, digest: Sha256::new_with_prefix(&address.text) };
         let access = if address.url.scheme() == "ssh" { keys.ssh()? } else { keys.http()? };
-        Ok(Self { address, access, key: keys.digest.finalize().into() })
+        Ok(Self { address, access, proxy: None, key: keys.digest.finalize().into() })
+    }
+
+    /// `secret` is the data of a proxy's Secret: `address`, and optionally `username` and `password`.
+    pub fn through_proxy(self, secret: &BTreeMap<String, Vec<u8>>) -> Result<Self> {
+        if self.address.url.scheme() == "ssh" {
+            return invalid("for a proxy cannot be used with an SSH URL. Use the repository's HTTPS URL");
+        }
+        // A proxy decides what a URL leads to, so it is part of the remote's identity.
+        let mut keys = Keys { secret, digest: Sha256::new_with_prefix(self.key) };
+        let url = keys.line("address")?.and_then(|address| Url::parse(address.expose_secret()).ok());
+        let Some(mut url) = url.filter(|url| matches!(url.scheme(), "http" | "https" | "socks5" | "socks5h")) else {
+            return invalid("for the proxy needs an address such as http://proxy.example.com:3128");
+        };
+        let encode = |text: SecretString| utf8_percent_encode(text.expose_secret(), NON_ALPHANUMERIC).to_string();
+        let usable = match (keys.line("username")?.map(encode), keys.line("password")?.map(encode)) {
+            (None, None) => true,
+            (Some(username), Some(password)) => {
+                url.set_username(&username).and(url.set_password(Some(&password))).is_ok()
+            }
+            _ => false,
+        };
+        if !usable {
+            return invalid("for the proxy needs both username and password, or neither");
+        }
+        // Git and curl have default ports of their own.
+        let proxy = format!("{}{}", &url[..Position::BeforeHost], net::address(&url));
+        Ok(Self { proxy: Some(proxy.into()), key: keys.digest.finalize().into(), ..self })
     }
 }
 

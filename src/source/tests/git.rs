@@ -9,7 +9,7 @@ use crate::source::git::{Git, Ref, Remote, Revision};
 use crate::support::git::GitServer;
 
 pub(super) fn cache() -> Git {
-    Git::new(1 << 30).unwrap()
+    Git::new(None, 1 << 30).unwrap()
 }
 
 pub(super) fn served(content: &str) -> GitServer {
@@ -155,7 +155,7 @@ async fn an_old_commit_is_found_on_servers_of_both_protocols() {
 #[tokio::test]
 async fn the_cache_keeps_to_its_size() {
     let noise = |bytes| std::iter::repeat_with(|| fastrand::u8(..)).take(bytes).collect::<Vec<_>>();
-    let (git, head, servers) = (Git::new(1 << 20).unwrap(), Ref::default(), [served("1"), served("2")]);
+    let (git, head, servers) = (Git::new(None, 1 << 20).unwrap(), Ref::default(), [served("1"), served("2")]);
     let push = |server: &GitServer, bytes| {
         server.write("noise", noise(bytes));
         server.commit("Noise");
@@ -172,6 +172,19 @@ async fn the_cache_keeps_to_its_size() {
     push(&servers[0], 2 << 20);
     let result = read(&git, &public(&servers[0].url()), &head, ".").await;
     assert_fails(result, ErrorKind::InvalidContent, "more than the git cache's 1 MiB");
+}
+
+#[test]
+fn a_dead_process_loses_its_cache_and_a_live_one_keeps_it() {
+    let parent = tempfile::tempdir().unwrap();
+    let abandoned = parent.path().join("abap-checkin-git-old");
+    std::fs::create_dir(&abandoned).unwrap();
+    std::fs::write(abandoned.join("owner"), "").unwrap();
+    let folders = || std::fs::read_dir(&parent).unwrap().count();
+    let caches = [(); 2].map(|()| Git::new(Some(parent.path()), 1).unwrap());
+    assert!(!abandoned.exists() && folders() == 2);
+    drop(caches);
+    assert_eq!(folders(), 0);
 }
 
 #[tokio::test]

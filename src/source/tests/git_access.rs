@@ -1,3 +1,4 @@
+use std::collections::BTreeMap;
 use std::fs;
 use std::path::Path;
 use std::process::{Command, Stdio};
@@ -6,10 +7,15 @@ use std::time::Instant;
 use super::git::{cache, read, served};
 use super::*;
 use crate::source::git::{Git, Ref, Remote};
+use crate::support::http::{Reply, Server, reply};
 use crate::support::tls::Pki;
 
+fn keys(secret: &[(&str, &str)]) -> BTreeMap<String, Vec<u8>> {
+    secret.iter().map(|(key, value)| ((*key).to_owned(), value.as_bytes().to_vec())).collect()
+}
+
 fn remote(url: &str, secret: &[(&str, &str)]) -> Result<Remote> {
-    Remote::new(url, &secret.iter().map(|(key, value)| ((*key).to_owned(), value.as_bytes().to_vec())).collect())
+    Remote::new(url, &keys(secret))
 }
 
 async fn file_a(git: &Git, url: &str, secret: &[(&str, &str)]) -> Result<File> {
@@ -108,6 +114,27 @@ async fn https_takes_a_private_ca_and_a_client_certificate() {
     assert!(file_a(&git, &url, &[("ca.crt", &ca)]).await.unwrap_err().is_passing());
     let secret = [("ca.crt", ca.as_str()), ("tls.crt", &certificate), ("tls.key", &key)];
     assert_eq!(file_a(&git, &url, &secret).await.unwrap(), data("private"));
+}
+
+#[tokio::test]
+async fn a_proxy_gets_its_own_credentials() {
+    let (server, git, pki) = (served("private"), cache(), Pki::generate());
+    let port = pki.front(server.port(), false).await;
+    let proxy = Server::start(move |seen, _| match seen.header("proxy-authorization") {
+        Some("Basic bWU6cEAlNDE=") => Reply::Forward(port),
+        _ => reply(407, ""),
+    })
+    .await;
+    let direct = remote(&format!("https://localhost:{port}/repo"), &[("ca.crt", &pki.pem("ca.crt"))]).unwrap();
+    let fetch = async |secret: &[(&str, &str)]| {
+        read(&git, &direct.clone().through_proxy(&keys(secret))?, &Ref::default(), ".").await
+    };
+    let with_password =
+        async |password| fetch(&[("address", &proxy.url()), ("username", "me"), ("password", password)]).await;
+    assert_eq!(names(&with_password("p@%41").await.unwrap()), ["a"]);
+    assert_eq!(proxy.seen()[0].line(), format!("CONNECT localhost:{port} HTTP/1.1"));
+    assert_fails(with_password("s3cret").await, ErrorKind::AccessDenied, "the proxy's username and password");
+    assert_fails(fetch(&[("address", "proxy:3128")]).await, ErrorKind::InvalidSecret, "needs an address");
 }
 
 const SSHD: &str = "/usr/sbin/sshd";

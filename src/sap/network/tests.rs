@@ -1,9 +1,7 @@
-mod servers;
-
 use serde_json::json;
 
-use self::servers::{Reply, Seen, Server, reply};
 use super::*;
+use crate::support::http::{Reply, Seen, Server, reply};
 use crate::support::tls::Pki;
 
 const BASIC: &str = "Basic REVWRUxPUEVSOnMzY3JldA==";
