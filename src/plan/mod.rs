@@ -2,6 +2,8 @@
 
 mod checks;
 mod data_loss;
+#[cfg(test)]
+pub(crate) mod fixtures;
 mod parallel;
 mod references;
 mod waves;

@@ -65,3 +65,6 @@ impl Findings<'_> {
 fn length(text: &str) -> usize {
     text.encode_utf16().count()
 }
+
+#[cfg(test)]
+mod tests;

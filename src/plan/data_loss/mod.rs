@@ -112,3 +112,6 @@ fn holds(new: &BuiltIn, old: &BuiltIn) -> bool {
     };
     digits(new) >= digits(old) && new.decimals >= old.decimals
 }
+
+#[cfg(test)]
+mod tests;

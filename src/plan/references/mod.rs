@@ -147,3 +147,6 @@ impl Graph {
         &self.needs[index]
     }
 }
+
+#[cfg(test)]
+mod tests;

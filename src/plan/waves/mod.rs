@@ -125,3 +125,6 @@ fn package_waves(objects: &[Object], mut changed: Vec<usize>) -> Vec<Wave> {
     };
     levels.into_iter().map(wave).collect()
 }
+
+#[cfg(test)]
+mod tests;
