@@ -61,7 +61,10 @@ impl Remote {
         let Some(mut url) = url.filter(|url| matches!(url.scheme(), "http" | "https" | "socks5" | "socks5h")) else {
             return invalid("for the proxy needs an address such as http://proxy.example.com:3128");
         };
-        let encode = |text: SecretString| utf8_percent_encode(text.expose_secret(), NON_ALPHANUMERIC).to_string();
+        // Git decodes them, and then curl does so again.
+        let encode = |text: SecretString| {
+            utf8_percent_encode(&text.expose_secret().replace('%', "%25"), NON_ALPHANUMERIC).to_string()
+        };
         let usable = match (keys.line("username")?.map(encode), keys.line("password")?.map(encode)) {
             (None, None) => true,
             (Some(username), Some(password)) => {
