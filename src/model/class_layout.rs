@@ -9,6 +9,13 @@ pub(super) fn same_class(one: &str, other: &str) -> bool {
     Class::parse(one).is_some_and(|one| Some(one) == Class::parse(other))
 }
 
+/// The class that a global class's source inherits from.
+pub(crate) fn superclass(source: &str) -> Option<String> {
+    let mut header = words(source).filter(|word| !word.is_comment).take_while(|word| !word.is("."));
+    header.find(|word| word.is("INHERITING"))?;
+    header.nth(1).map(|name| name.text.to_ascii_uppercase())
+}
+
 #[derive(PartialEq)]
 struct Class<'a> {
     /// The words outside the methods, with the comments of the definition.

@@ -24,6 +24,7 @@ mod texts;
 mod tree;
 
 pub(crate) use binding::*;
+pub(crate) use class_layout::superclass;
 pub(crate) use content::*;
 pub(crate) use finding::*;
 pub(crate) use function::*;

@@ -20,6 +20,8 @@ pub(super) fn identity_request() -> Request {
 #[derive(Debug, Default)]
 pub(crate) struct Discovery {
     collections: HashMap<String, Vec<String>>,
+    /// Read when the first table is written.
+    pub(super) dialect: tokio::sync::OnceCell<crate::model::ddic::Dialect>,
 }
 
 impl Discovery {
@@ -35,7 +37,7 @@ impl Discovery {
                 .or_default()
                 .extend(accepted.filter(|text| !text.is_empty()).map(str::to_owned));
         }
-        Ok(Self { collections })
+        Ok(Self { collections, ..Self::default() })
     }
 
     pub fn has(&self, collection: &str) -> bool {

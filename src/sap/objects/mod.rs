@@ -1,15 +1,76 @@
 //! How each object type is read, created and written. The engine decides when, and owns every lock.
+//!
+//! A type is a [`resource::Resource`], and an [`object_type::ObjectType`] where it has more than one document and one
+//! source. To add one, write its file, list it in [`TYPES`], and list it in [`crate::model::WRITABLE`].
+
+mod behaviour;
+mod binding;
+mod class;
+mod data_element;
+mod document;
+mod domain;
+mod function_group;
+mod lock_object;
+mod lookup;
+mod message_class;
+mod object_type;
+mod package;
+mod place;
+mod program;
+mod resource;
+mod server_driven;
+mod sources;
+mod table;
+mod table_storage;
+mod table_type;
+mod text;
+mod text_pool;
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use async_trait::async_trait;
 
+pub(crate) use binding::publish;
+pub(crate) use lookup::exists;
+
+use self::object_type::Simple;
 use super::{Discovery, Locked, Result, Sap};
 use crate::model::{Content, Kind, LanguageVersion, Object, PartId, Unit};
 
+static TYPES: [(Kind, &(dyn Driver + 'static)); 28] = [
+    (Kind::DEVC, &package::Package),
+    (Kind::CLAS, &class::Class),
+    (Kind::INTF, &Simple(&sources::INTERFACE)),
+    (Kind::PROG, &program::Program),
+    (Kind::FUGR, &function_group::FunctionGroup),
+    (Kind::DOMA, &domain::Domains),
+    (Kind::DTEL, &Simple(&data_element::DATA_ELEMENT)),
+    (Kind::TABL, &table::Tables),
+    (Kind::TTYP, &Simple(&table_type::TABLE_TYPE)),
+    (Kind::ENQU, &Simple(&lock_object::LOCK_OBJECT)),
+    (Kind::TYPE, &Simple(&sources::TYPE_GROUP)),
+    (Kind::MSAG, &Simple(&message_class::MESSAGE_CLASS)),
+    (Kind::XSLT, &Simple(&sources::TRANSFORMATION)),
+    (Kind::DDLS, &Simple(&sources::DATA_DEFINITION)),
+    (Kind::DCLS, &Simple(&sources::ACCESS_CONTROL)),
+    (Kind::DDLX, &Simple(&sources::METADATA_EXTENSION)),
+    (Kind::BDEF, &behaviour::Behaviour),
+    (Kind::SRVD, &Simple(&sources::SERVICE_DEFINITION)),
+    (Kind::SRVB, &binding::Bindings),
+    (Kind::of("APLO"), &Simple(&server_driven::APLO)),
+    (Kind::of("DESD"), &Simple(&server_driven::DESD)),
+    (Kind::of("EVTB"), &Simple(&server_driven::EVTB)),
+    (Kind::of("NROB"), &server_driven::NumberRange),
+    (Kind::of("SAJC"), &Simple(&server_driven::SAJC)),
+    (Kind::of("SAJT"), &Simple(&server_driven::SAJT)),
+    (Kind::of("DRTY"), &Simple(&server_driven::DRTY)),
+    (Kind::of("DSFD"), &Simple(&server_driven::DSFD)),
+    (Kind::of("DTDC"), &Simple(&server_driven::DTDC)),
+];
+
 /// The driver of a type that ADT can write.
-pub(crate) fn driver(_kind: Kind) -> Option<&'static dyn Driver> {
-    None
+pub(crate) fn driver(kind: Kind) -> Option<&'static dyn Driver> {
+    TYPES.iter().find(|(known, _)| *known == kind).map(|(_, driver)| *driver)
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,6 +91,27 @@ pub(crate) enum Scope {
     Only(BTreeSet<PartId>),
 }
 
+impl Scope {
+    fn has(&self, part: &PartId) -> bool {
+        self.listed().is_none_or(|parts| parts.contains(part))
+    }
+
+    /// The units of the listed parts, or of all that git has.
+    fn units(&self, object: &Object) -> BTreeSet<Unit> {
+        match self.listed() {
+            Some(parts) => parts.iter().map(|id| id.unit.clone()).collect(),
+            None => object.parts.keys().map(|id| id.unit.clone()).collect(),
+        }
+    }
+
+    fn listed(&self) -> Option<&BTreeSet<PartId>> {
+        match self {
+            Self::Everything => None,
+            Self::HeaderAnd(parts) | Self::Only(parts) => Some(parts),
+        }
+    }
+}
+
 /// An object as SAP has it.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Live {
@@ -42,6 +124,16 @@ pub(crate) struct Live {
     pub units: BTreeSet<Unit>,
     /// The units for which this read saw a sign of an inactive version, or of never having been activated.
     pub inactive: BTreeSet<Unit>,
+}
+
+impl Live {
+    /// Takes in everything but the header from the read of another part or unit.
+    fn absorb(&mut self, other: Self) {
+        self.parts.extend(other.parts);
+        self.etags.extend(other.etags);
+        self.units.extend(other.units);
+        self.inactive.extend(other.inactive);
+    }
 }
 
 /// What one GET of the object's own URI tells.
@@ -137,15 +229,4 @@ pub(crate) trait Driver: Sync {
         object: &Object,
         changes: &[Change<'_>],
     ) -> Result<()>;
-}
-
-/// Whether an object that we cannot write, or that is not in the repository, exists. `None` when ADT cannot tell.
-pub(crate) async fn exists(_sap: &Sap, _key: &crate::model::ObjectKey) -> Result<Option<bool>> {
-    Ok(None)
-}
-
-/// Publishes an active service binding if git has it published and SAP does not, and confirms that.
-/// Returns whether it had to. With `dry_run` it only looks.
-pub(crate) async fn publish(_sap: &Sap, _object: &Object, _dry_run: bool) -> Result<bool> {
-    Ok(false)
 }
