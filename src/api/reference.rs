@@ -33,7 +33,7 @@ pub(crate) struct SourceRef {
     pub reference: Reference,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
 pub(crate) enum SourceKind {
     GitRepository,
     #[serde(rename = "OCIRepository")]
@@ -42,8 +42,6 @@ pub(crate) enum SourceKind {
 }
 
 impl SourceKind {
-    pub const ALL: [Self; 3] = [Self::GitRepository, Self::OciRepository, Self::Bucket];
-
     pub fn as_str(self) -> &'static str {
         match self {
             Self::GitRepository => "GitRepository",

@@ -82,8 +82,8 @@ pub(crate) struct SystemStatus {
 pub(crate) struct RejectedLogon {
     /// The Secret's uid and resource version.
     pub secret_version: String,
-    /// The scheme, host and port that it was sent to.
-    pub origin: String,
+    /// The URL that it was sent to.
+    pub url: String,
     /// The client that it was sent to.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub client: Option<String>,
