@@ -1,15 +1,16 @@
 //! From entries to a repository: parsing in parallel, the selection, and what only all objects together can say.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::BTreeMap;
 use std::num::NonZero;
 use std::sync::Mutex;
 use std::thread;
 
-use super::Read;
 use super::entry::{self, Entry, Scan, Versions};
+use super::packages::Packages;
 use super::reader::Reader;
+use super::{Read, link};
 use crate::model::text::{count, some_of};
-use crate::model::{Finding, Form, Kind, Object, Repository, Selection};
+use crate::model::{Finding, Format, Kind, Object, Repository, Selection};
 
 /// Below this, starting a thread costs more than it saves.
 const ENTRIES_PER_THREAD: usize = 64;
@@ -35,9 +36,8 @@ pub(super) fn repository(mut scan: Scan, selection: &Selection) -> Result<Reposi
 
     let mut parsed = in_parallel(entries, |entry| parse(entry, &scan));
     parsed.sort_unstable_by(|a, b| a.object.key.cmp(&b.object.key));
-    let parents = parents(&parsed);
-    let package = scan.package.unwrap_or_default();
-    let needed = needed_packages(&parsed, &parents, selection);
+    let packages = Packages::of(parsed.iter().map(|one| &one.object));
+    let needed = packages.needed(parsed.iter().map(|one| &one.object), selection);
     parsed.retain(|Parsed { object: Object { key, .. }, .. }| {
         let keep = key.kind != Kind::DEVC || (needed.contains(&key.name) && !selection.excludes(key));
         if keep {
@@ -61,6 +61,15 @@ pub(super) fn repository(mut scan: Scan, selection: &Selection) -> Result<Reposi
             "the patterns select none of the repository's {held}; check include and exclude"
         )));
     }
+    let mut package = scan.package.clone().unwrap_or_default();
+    if scan.format == Format::Gcts && !findings.iter().any(Finding::is_error) {
+        findings.extend(packages.absent(&objects));
+        match packages.root(&mut objects, scan.package) {
+            Ok(root) => package = root,
+            Err(finding) => findings.push(finding),
+        }
+    }
+    link::tables(&mut objects);
     let findings = sorted(findings);
     if findings.iter().any(Finding::is_error) {
         return Err(findings);
@@ -116,32 +125,6 @@ fn in_parallel<T: Send, R: Send>(items: Vec<T>, work: impl Fn(T) -> R + Sync) ->
         drain();
     });
     results.into_inner().unwrap_or_else(|poisoned| poisoned.into_inner())
-}
-
-/// Each of the repository's packages, with its parent.
-fn parents(parsed: &[Parsed]) -> HashMap<String, Option<String>> {
-    let package = |Parsed { object, .. }: &Parsed| match &object.form {
-        Form::Package { parent } => Some((object.key.name.clone(), parent.clone())),
-        _ => None,
-    };
-    parsed.iter().filter_map(package).collect()
-}
-
-/// The packages that are selected or hold a selected object, and those above them.
-fn needed_packages(
-    parsed: &[Parsed],
-    parents: &HashMap<String, Option<String>>,
-    selection: &Selection,
-) -> BTreeSet<String> {
-    let mut needed = BTreeSet::new();
-    for Parsed { object, .. } in parsed.iter().filter(|one| selection.selects(&one.object.key)) {
-        let mut next = Some(&object.package);
-        while let Some(package) = next.filter(|package| !needed.contains(*package)) {
-            needed.insert(package.clone());
-            next = parents.get(package).and_then(Option::as_ref);
-        }
-    }
-    needed
 }
 
 fn commonest_language(parsed: &[Parsed]) -> String {

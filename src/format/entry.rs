@@ -87,8 +87,8 @@ impl Group {
     /// Other tools' files can have names of the same shape, such as `cart.test.json`.
     fn is_object(&self) -> bool {
         let is_abap = |(part, input): &PartFile| match part.as_str() {
-            "xml" => input.mentions("<abapGit"),
-            "json" => input.mentions("\"formatVersion\""),
+            "xml" => input::mentions(&input.file, "<abapGit"),
+            "json" => input::mentions(&input.file, "\"formatVersion\""),
             _ => false,
         };
         kinds::is_known(self.key.kind) || self.files.iter().any(is_abap)

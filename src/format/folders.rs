@@ -63,6 +63,14 @@ impl Folders {
         scan.package = Some(self.root);
     }
 
+    /// Adds a package that has no folder of its own, below the package of the folder that its file lies in.
+    pub fn add_loose(&mut self, group: Group) {
+        let Some(parent) = self.package(group.folder()) else { return };
+        if group.key.name == self.root || self.add(group.folder(), &group.key.name, parent).is_some() {
+            self.packages.entry(group.key.name).and_modify(|package| package.files.extend(group.files));
+        }
+    }
+
     /// The package that a folder has or would have, without adding it.
     pub fn name(&self, folder: &str) -> String {
         let segments = names::below(&self.start, folder).unwrap_or_default().split_terminator('/');

@@ -35,9 +35,16 @@ impl Input {
         decode::text(self.bytes()?).map_err(|error| self.error(error.line, error.message))
     }
 
-    /// Whether the file is text that holds this word, for telling metadata from another tool's file.
-    pub fn mentions(&self, word: &str) -> bool {
-        self.text().is_ok_and(|text| text.contains(word))
+    /// Parses a file that nothing is written from, unless it is a link or too large.
+    pub fn if_read<T>(&self, parse: fn(&Self) -> Read<T>) -> Read<Option<T>> {
+        self.bytes().ok().map(|_| parse(self)).transpose()
+    }
+
+    /// The line of a JSON key, such as `header/description`. A parsed value has no position, so this follows the text.
+    pub fn line_of_key(&self, path: &str) -> u32 {
+        let text = self.text().unwrap_or_default();
+        let next = |at: usize, key| text[at..].find(&format!("\"{key}\"")).map_or(at, |found| at + found);
+        decode::line_after(&text.as_bytes()[..path.split('/').fold(0, next)])
     }
 
     pub fn xml(&self) -> Read<Element> {
@@ -79,6 +86,11 @@ impl Input {
         };
         Err(self.error(1, message))
     }
+}
+
+/// Whether a file is text that holds this word, for telling metadata from another tool's file.
+pub(super) fn mentions(file: &File, word: &str) -> bool {
+    matches!(file, File::Data(bytes) if decode::text(bytes).is_ok_and(|text| text.contains(word)))
 }
 
 /// Two files that stand for the same thing.

@@ -2,8 +2,6 @@
 
 use crate::model::{Kind, Support};
 
-const WRITTEN: &str = "DEVC CLAS INTF PROG";
-
 /// They come into being when a service is created or published.
 const GENERATED: &str = "G4BA IWMO IWOM IWSG IWSV IWVB OA2S SCO2 SIA6 SUSH";
 
@@ -36,11 +34,7 @@ fn is_among(kind: Kind, kinds: &str) -> bool {
 
 /// Whether a file with this type in its name is surely an ABAP object's.
 pub(super) fn is_known(kind: Kind) -> bool {
-    is_written(kind) || is_among(kind, GENERATED) || OUTSIDE_ADT.iter().any(|(kinds, _)| is_among(kind, kinds))
-}
-
-pub(super) fn is_written(kind: Kind) -> bool {
-    is_among(kind, WRITTEN)
+    kind.storage().is_some() || is_among(kind, GENERATED) || OUTSIDE_ADT.iter().any(|(kinds, _)| is_among(kind, kinds))
 }
 
 /// The verdict on a type that is not written.

@@ -4,14 +4,19 @@
 //! are then parsed in parallel, each by a [`reader::Reader`] that gives up a file's bytes as soon as it has read them.
 
 mod abapgit;
+mod aff;
 mod assemble;
 mod decode;
+mod detect;
 mod entry;
 mod folders;
+mod gcts;
 mod input;
 mod kinds;
 mod language;
+mod link;
 mod names;
+mod packages;
 mod reader;
 mod rows;
 
@@ -39,5 +44,9 @@ pub(crate) fn read(tree: Tree, options: &Options) -> Result<Repository, Vec<Find
 fn scan(tree: Tree, options: &Options) -> Read<entry::Scan> {
     let typed = options.package.as_deref().filter(|typed| !typed.trim().is_empty());
     let package = typed.map(package_name).transpose().map_err(Finding::error)?;
-    abapgit::scan(tree, package)
+    match detect::format(&tree, options.format)? {
+        Format::AbapGit => abapgit::scan(tree, package),
+        Format::Aff => aff::scan(tree, package),
+        Format::Gcts => gcts::scan(tree, package),
+    }
 }

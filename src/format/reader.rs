@@ -3,7 +3,7 @@
 use super::entry::Entry;
 use super::input::Input;
 use super::{Read, decode, language, names};
-use crate::model::{Content, Finding, Form, LanguageVersion, Object, Part, PartId, PartName, Severity, Support};
+use crate::model::{Content, Finding, LanguageVersion, Object, Part, PartId, PartName, Severity, Support};
 
 /// The names of what ADT cannot write, the same in every format.
 pub(super) mod lost {
@@ -14,6 +14,7 @@ pub(super) mod lost {
     pub const PARAMETER_TEXTS: &str = "parameter descriptions";
     pub const SCREENS: &str = "screens";
     pub const TRANSLATIONS: &str = "translations";
+    pub const VARIANTS: &str = "variants";
 }
 
 /// A class's includes, with their files in abapGit and in AFF.
@@ -42,10 +43,40 @@ impl Reader {
         Self { object, language, findings: Vec::new(), files }
     }
 
-    pub fn take(&mut self, part: &str) -> Option<Input> {
+    /// The parts whose files are still to be taken.
+    pub fn parts(&self) -> impl Iterator<Item = &str> {
+        self.files.iter().filter(|(_, input)| input.is_some()).map(|(part, _)| part.as_str())
+    }
+
+    fn position(&self, part: &str) -> Option<usize> {
         let part = part.to_ascii_lowercase();
-        let index = self.files.binary_search_by(|(known, _)| known.cmp(&part)).ok()?;
+        self.files.binary_search_by(|(known, _)| known.cmp(&part)).ok()
+    }
+
+    pub fn has(&self, part: &str) -> bool {
+        self.position(part).is_some()
+    }
+
+    pub fn take(&mut self, part: &str) -> Option<Input> {
+        let index = self.position(part)?;
         self.files.get_mut(index)?.1.take()
+    }
+
+    /// Takes the metadata file. An object without one is reported and left alone: it is neither written nor pruned.
+    pub fn metadata(&mut self, parts: &[&str]) -> Read<Option<Input>> {
+        let found = self.take_any(parts)?;
+        match &found {
+            Some(input) => self.object.file.clone_from(&input.path),
+            // A folder is a package even without a file.
+            None if self.files.is_empty() => {}
+            None => {
+                let (key, extension) = (&self.object.key, parts.first().and_then(|part| part.rsplit('.').next()));
+                let missing = format!("its metadata file (.{}) is missing", extension.unwrap_or_default());
+                self.warn(1, format!("{key} is not applied, because {missing}; add that file or remove this one"));
+                self.unsupported(missing);
+            }
+        }
+        Ok(found)
     }
 
     pub fn take_all(&mut self, wanted: impl Fn(&str) -> bool) -> Vec<(String, Input)> {
@@ -132,18 +163,6 @@ impl Reader {
             }
         }
         Ok(())
-    }
-
-    /// Takes the kind of program from SAP's one-letter code.
-    pub fn program_kind(&mut self, code: &str) {
-        match code.trim().to_ascii_uppercase().as_str() {
-            "" | "1" => {}
-            "I" => self.object.form = Form::Include,
-            // SAP ignores the type that a request asks for, and makes an executable program.
-            "M" => self.object.omit("program type (module pool)"),
-            "S" => self.object.omit("program type (subroutine pool)"),
-            other => self.unsupported(format!("ADT cannot create a program of type {other}")),
-        }
     }
 
     pub fn unsupported(&mut self, reason: impl Into<String>) {

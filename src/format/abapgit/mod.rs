@@ -2,11 +2,13 @@
 
 mod object;
 mod settings;
+mod shape;
 
 use std::collections::BTreeSet;
 
 pub(super) use self::settings::FILE as MARKER;
 use self::settings::Settings;
+pub(super) use self::shape::is_selection_screen;
 use super::Read;
 use super::entry::{self, Entry, Scan};
 use super::folders::Folders;
