@@ -6,21 +6,31 @@
 //!     └ Lane   a lock lane: LOCK, PUT and UNLOCK in one stateful context, one request at a time
 //! ```
 
+mod activation;
 pub(crate) mod checks;
 mod clock;
+mod deletion;
 mod discovery;
 mod error;
 pub(crate) mod gcts;
 mod lane;
+mod listing;
 mod message;
 pub(crate) mod network;
 pub(crate) mod objects;
 mod session;
+mod sql;
+mod stamps;
 mod system;
+mod transports;
 pub(crate) mod wire;
 
+pub(crate) use activation::{Activation, ActivationError, Inactive, Reference};
 pub(crate) use discovery::{Discovery, Identity};
 pub(crate) use error::{Error, Exception, Result};
 pub(crate) use lane::{Lane, Lock, Locked, StoredLane};
+pub(crate) use listing::Placement;
 pub(crate) use message::{Request, Response};
+pub(crate) use stamps::stamped_parts;
 pub(crate) use system::{Sap, System};
+pub(crate) use transports::TransportCheck;
