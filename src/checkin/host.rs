@@ -1,7 +1,10 @@
 //! What a run needs from whoever started it.
 
+use std::sync::atomic::{AtomicUsize, Ordering};
+
 use async_trait::async_trait;
 
+use super::{Problem, Reason};
 use crate::model::ObjectKey;
 
 /// The two things that outlive a run. Their bytes are the engine's own business.
@@ -61,4 +64,45 @@ pub(crate) trait Host: Sync {
     fn interruption(&self) -> Option<Interruption>;
 
     fn progress(&self, progress: Progress);
+}
+
+/// An error once the run has to stop.
+pub(super) fn go_on(host: &dyn Host) -> Result<(), Problem> {
+    match host.interruption() {
+        Some(Interruption::Stop(why) | Interruption::Deposed(why)) => Err(Problem::new(
+            Reason::Interrupted,
+            format!("stopped at a safe point: {why}. The next run goes on from here"),
+        )),
+        None => Ok(()),
+    }
+}
+
+/// Saves a record, unless a successor may own it by now.
+pub(super) async fn store(host: &dyn Host, record: Record, bytes: Vec<u8>) -> Result<(), Problem> {
+    if matches!(host.interruption(), Some(Interruption::Deposed(_))) {
+        return go_on(host);
+    }
+    host.save(record, bytes).await.map_err(|message| Problem::new(Reason::StorageFailed, message))
+}
+
+/// Counts the steps of one phase.
+pub(super) struct Meter<'a> {
+    host: &'a dyn Host,
+    phase: Phase,
+    done: AtomicUsize,
+    total: usize,
+}
+
+impl<'a> Meter<'a> {
+    pub fn start(host: &'a dyn Host, phase: Phase, total: usize) -> Self {
+        if total > 0 {
+            host.progress(Progress { phase, done: 0, total });
+        }
+        Self { host, phase, done: AtomicUsize::new(0), total }
+    }
+
+    pub fn advance(&self, steps: usize) {
+        let done = (self.done.fetch_add(steps, Ordering::Relaxed) + steps).min(self.total);
+        self.host.progress(Progress { phase: self.phase, done, total: self.total });
+    }
 }

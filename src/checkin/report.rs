@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::model::{Action, Finding, Format, ObjectKey, Outcome, PartId, Support};
+use crate::sap;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Report {
@@ -24,7 +25,7 @@ pub(crate) struct Report {
     pub wrote: bool,
     /// Whether every object was compared, so that the absence of drift means something.
     pub compared: bool,
-    /// Why the system is not equal to git. A dry run has one when the real run would stop before writing.
+    /// Why the system is not equal to git. A dry run has one when a gate other than approval would stop the real run.
     pub problem: Option<Problem>,
 }
 
@@ -123,6 +124,29 @@ impl Problem {
     pub fn new(reason: Reason, message: impl Into<String>) -> Self {
         Self { reason, message: message.into() }
     }
+
+    /// Faults of the connection keep their own reason. What SAP itself refused gets `refused`.
+    pub(super) fn from_sap(error: &sap::Error, refused: Reason) -> Self {
+        match (error, error.lock_holder()) {
+            (sap::Error::LogonRejected, _) => Self::new(Reason::LogonRejected, error.to_string()),
+            (sap::Error::Unreachable(_) | sap::Error::NoAnswer(_) | sap::Error::SessionExpired, _) => {
+                Self::new(Reason::SystemUnreachable, error.to_string())
+            }
+            (_, Some(holder)) => Self::new(Reason::ObjectLocked, format!("locked by {holder}")),
+            _ => Self::new(refused, error.to_string()),
+        }
+    }
+
+    /// Puts the object in front of the message.
+    pub(super) fn about(self, key: &ObjectKey) -> Self {
+        Self { message: format!("{key}: {}", self.message), ..self }
+    }
+}
+
+impl From<sap::Error> for Problem {
+    fn from(error: sap::Error) -> Self {
+        Self::from_sap(&error, Reason::SystemError)
+    }
 }
 
 /// What it takes for a problem to go away.
@@ -150,6 +174,10 @@ macro_rules! reasons {
                 match self {
                     $(Self::$name => stringify!($name),)*
                 }
+            }
+
+            pub(super) fn parse(text: &str) -> Option<Self> {
+                [$(Self::$name),*].into_iter().find(|reason| reason.as_str() == text)
             }
 
             pub fn remedy(self) -> Remedy {

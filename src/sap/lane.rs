@@ -94,6 +94,16 @@ impl Lane {
         StoredLane { url: self.system.url().to_owned(), cookies: self.session.cookies() }
     }
 
+    pub fn is_logged_on(&self) -> bool {
+        !self.session.cookies().is_empty()
+    }
+
+    /// Whether those cookies would end this lane's present context.
+    pub fn is_stored_as(&self, stored: &StoredLane) -> bool {
+        let session = Session::new("", true, stored.cookies.clone());
+        (session.security_session(), session.context()) == (self.session.security_session(), self.session.context())
+    }
+
     fn ledger(&self) -> MutexGuard<'_, HashMap<String, Lock>> {
         self.held.lock().unwrap_or_else(PoisonError::into_inner)
     }

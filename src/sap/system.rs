@@ -28,6 +28,7 @@ pub(crate) struct System {
     rejected: AtomicBool,
     observer: OnceLock<Observer>,
     pub(super) clock: ServerClock,
+    full_comparisons: std::sync::Mutex<HashMap<String, u64>>,
     /// Held while a run says hello, so that a bad password is tried by one request and not by a pool.
     shared: Mutex<Shared>,
 }
@@ -56,6 +57,7 @@ impl System {
             rejected: AtomicBool::new(false),
             observer: OnceLock::new(),
             clock: ServerClock::default(),
+            full_comparisons: std::sync::Mutex::default(),
             shared: Mutex::default(),
         }))
     }
@@ -75,6 +77,17 @@ impl System {
 
     pub(super) fn client(&self) -> Option<&str> {
         self.client.as_deref()
+    }
+
+    /// When this process last read the named set of objects without trusting change stamps, in seconds since 1970.
+    pub fn full_comparison(&self, name: &str) -> Option<u64> {
+        self.full_comparisons.lock().ok()?.get(name).copied()
+    }
+
+    pub fn note_full_comparison(&self, name: String, time: u64) {
+        if let Ok(mut times) = self.full_comparisons.lock() {
+            times.insert(name, time);
+        }
     }
 
     /// Once this is true it stays true, and the credential is never sent again. To try again, make a new `System`.
