@@ -53,12 +53,13 @@
 //! | `POST /_sim/reset` | clears the statistics |
 //!
 //! Inside, `server` speaks HTTP and injects faults, `adt` holds the endpoints, `system` the state, and `kinds` what
-//! differs between object types. `abap`, `resolve` and `sql` are what activation and the data preview understand.
+//! differs between object types. `abap`, `ddl`, `resolve` and `sql` are what activation and the data preview understand.
 
 mod abap;
 mod adt;
 mod clock;
 mod config;
+mod ddl;
 mod handle;
 mod kinds;
 mod resolve;

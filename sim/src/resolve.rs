@@ -24,6 +24,10 @@ pub enum Want {
     Include,
     Behavior,
     Transformation,
+    Domain,
+    SearchHelp,
+    Service,
+    Function,
 }
 
 impl Want {
@@ -36,6 +40,10 @@ impl Want {
             Self::Include => &["PROG", "FUGR"],
             Self::Behavior => &["BDEF"],
             Self::Transformation => &["XSLT"],
+            Self::Domain => &["DOMA"],
+            Self::SearchHelp => &["SHLP"],
+            Self::Service => &["SRVD"],
+            Self::Function => &["FUGR"],
         }
     }
 
@@ -44,6 +52,10 @@ impl Want {
             Self::Type | Self::Structure | Self::Class | Self::Interface => format!("Type \"{name}\" is unknown."),
             Self::Table => format!("\"{name}\" is not declared as an active table or view in ABAP Dictionary."),
             Self::Include => format!("INCLUDE report \"{name}\" not found."),
+            Self::Domain => format!("No active domain {name} available"),
+            Self::SearchHelp => format!("Search help {name} is not active"),
+            Self::Service => format!("Service definition {name} is not active"),
+            Self::Function => format!("Function module {name} is not active"),
             Self::Behavior => format!("There is no active behavior definition for \"{name}\"."),
             Self::Transformation => format!("The transformation \"{name}\" does not have an active version."),
         }
@@ -65,6 +77,13 @@ pub struct Problem {
     pub text: String,
 }
 
+impl Problem {
+    /// A problem that has no place in a source.
+    pub fn general(text: impl Into<String>) -> Self {
+        Self { position: (0, 0), text: text.into() }
+    }
+}
+
 /// What was learnt from one version when it was saved. All names are in upper case.
 #[derive(Default)]
 pub struct Facts {
@@ -77,7 +96,8 @@ pub struct Facts {
     pub local_types: BTreeSet<String>,
     /// Data objects of that sort.
     pub local_data: BTreeSet<String>,
-    /// Every word of a class or interface definition: more than its components, never fewer.
+    /// Every word of a class or interface definition: more than its components, never fewer. For CDS, the words
+    /// that say what sort of source it is.
     pub words: BTreeSet<String>,
     /// The superclass and the interfaces.
     pub ancestors: Vec<String>,
@@ -101,6 +121,7 @@ impl Facts {
 pub fn looks_custom(name: &str) -> bool {
     match name.as_bytes() {
         [b'Z' | b'Y', ..] => true,
+        _ if name.starts_with("CONVERSION_EXIT_") => looks_custom(&name["CONVERSION_EXIT_".len()..]),
         [b'/', rest @ ..] => rest.contains(&b'/'),
         _ => false,
     }
@@ -132,7 +153,7 @@ impl<'a> Scope<'a> {
             let defines =
                 || self.content(object, MAIN).is_some_and(|main| main.facts.defines.iter().any(|n| n == name));
             codes.contains(&object.code())
-                && (object.is_listed() || object.adt_type == "FUGR/I")
+                && (object.is_listed() || object.kind.is_nested())
                 && developed
                 && self.content(object, HEAD).is_some()
                 && (object.name == name || defines())
@@ -170,8 +191,14 @@ impl<'a> Scope<'a> {
             _ => false,
         };
         let itself = object.name == *name && want.codes().contains(&object.code());
-        let exists_here = || self.system.repository.find(Facet::Name, name).any(|o| want.codes().contains(&o.code()));
-        if itself || unit.iter().any(declares) || !(self.is_customer(name) || exists_here()) {
+        let exists_here = || {
+            self.system
+                .repository
+                .find(Facet::Name, name)
+                .any(|o| o.created.by != "SAP" && want.codes().contains(&o.code()))
+        };
+        let of_group = *want == Want::Include && name.strip_prefix('L').is_some_and(looks_custom);
+        if itself || unit.iter().any(declares) || !(self.is_customer(name) || of_group || exists_here()) {
             return None;
         }
         if let Some(target) = self.lookup(name, want.codes()) {

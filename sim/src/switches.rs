@@ -87,4 +87,20 @@ switches! {
     sql_single_like = "sql-single-like",
     /// Data preview answers have no `totalRows`.
     sql_without_total = "sql-without-total",
+    /// Domains take `STRG` and its like, and drop the long type names.
+    domain_short_codes = "domain-short-codes",
+    /// Table source may use the enhancement annotation of another release.
+    either_dialect = "either-dialect",
+    /// Structures are written `define type`, as on 7.50.
+    structures_defined_as_type = "structures-defined-as-type",
+    /// Creating a lock object honours the parameters sent.
+    lock_object_create_takes_parameters = "lock-object-create-takes-parameters",
+    /// A saved text pool needs no activation.
+    text_pools_active_at_once = "text-pools-active-at-once",
+    /// Text symbols that end with a line end get 406.
+    text_pool_final_newline_refused = "text-pool-final-newline-refused",
+    /// The description of a CDS source cannot be changed; a PUT succeeds with no effect.
+    cds_description_fixed = "cds-description-fixed",
+    /// A missing view or search help reads as 200 without a package.
+    missing_gui_object_answers = "missing-gui-object-answers",
 }

@@ -10,27 +10,49 @@ use quick_xml::{NsReader, XmlVersion};
 const MAX_DEPTH: usize = 64;
 
 const NAMESPACES: &[(&str, &str)] = &[
-    ("adtcore", "http://www.sap.com/adt/core"),
     ("abapoo", "http://www.sap.com/adt/oo"),
     ("abapsource", "http://www.sap.com/adt/abapsource"),
+    ("adtcore", "http://www.sap.com/adt/core"),
     ("app", "http://www.w3.org/2007/app"),
     ("asx", "http://www.sap.com/abapxml"),
     ("atom", "http://www.w3.org/2005/Atom"),
+    ("auth", "http://www.sap.com/iam/auth"),
+    ("blue", "http://www.sap.com/wbobj/blue"),
     ("chkl", "http://www.sap.com/abapxml/checklist"),
     ("chkrun", "http://www.sap.com/adt/checkrun"),
     ("class", "http://www.sap.com/adt/oo/classes"),
     ("compatibility", "http://www.sap.com/adt/compatibility"),
     ("dataPreview", "http://www.sap.com/adt/dataPreview"),
+    ("dcl", "http://www.sap.com/adt/acm/dclsources"),
+    ("ddl", "http://www.sap.com/adt/ddic/ddlsources"),
+    ("ddlx", "http://www.sap.com/adt/ddic/ddlxsources"),
     ("del", "http://www.sap.com/adt/deletion"),
+    ("doma", "http://www.sap.com/dictionary/domain"),
+    ("dtdc", "http://www.sap.com/adt/ddic/dtdcsources"),
+    ("dtel", "http://www.sap.com/adt/dictionary/dataelements"),
+    ("enqu", "http://www.sap.com/adt/ddic/enqu"),
     ("exc", "http://www.sap.com/abapxml/types/communicationframework"),
+    ("finclude", "http://www.sap.com/adt/functions/fincludes"),
+    ("fmodule", "http://www.sap.com/adt/functions/fmodules"),
+    ("group", "http://www.sap.com/adt/functions/groups"),
     ("http", "http://www.sap.com/adt/http"),
     ("include", "http://www.sap.com/adt/programs/includes"),
     ("intf", "http://www.sap.com/adt/oo/interfaces"),
     ("ioc", "http://www.sap.com/abapxml/inactiveCtsObjects"),
+    ("mc", "http://www.sap.com/adt/MessageClass"),
     ("pak", "http://www.sap.com/adt/packages"),
     ("program", "http://www.sap.com/adt/programs/programs"),
+    ("rept", "http://www.sap.com/adt/textelements"),
     ("runs", "http://www.sap.com/adt/backgroundruns"),
+    ("srvb", "http://www.sap.com/adt/ddic/ServiceBindings"),
+    ("srvd", "http://www.sap.com/adt/ddic/srvdsources"),
+    ("suso", "http://www.sap.com/iam/suso"),
     ("tm", "http://www.sap.com/cts/adt/tm"),
+    ("trans", "http://www.sap.com/adt/transformation"),
+    ("ts", "http://www.sap.com/dictionary/table/settings"),
+    ("ttyp", "http://www.sap.com/dictionary/tabletype"),
+    ("typegroup", "http://www.sap.com/adt/ddic/typegroups"),
+    ("wbobj", "http://www.sap.com/wbobj/dictionary/dtel"),
 ];
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -103,6 +125,18 @@ impl Element {
 
     pub fn at(&self, path: &[&str]) -> Option<&Self> {
         path.iter().try_fold(self, |element, name| element.find(name))
+    }
+
+    /// Sets the text of the element at `path`, if there is one.
+    pub fn set_text(&mut self, path: &[&str], text: impl Into<String>) {
+        if let Some(element) = path.iter().try_fold(self, |element, name| element.find_mut(name)) {
+            element.text = text.into();
+        }
+    }
+
+    /// The text of the element at `path`, or the empty string.
+    pub fn text_at(&self, path: &[&str]) -> &str {
+        self.at(path).map_or("", |element| &element.text)
     }
 
     /// An attribute of the element at `path`, or the empty string.

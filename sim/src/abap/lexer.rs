@@ -7,6 +7,7 @@ pub struct Token<'a> {
     /// A literal keeps its quotes. The text of a string template is `|`, and its expressions follow as tokens.
     pub text: &'a str,
     pub position: Position,
+    pub offset: usize,
     /// Followed directly by `(`.
     pub calls: bool,
 }
@@ -14,6 +15,8 @@ pub struct Token<'a> {
 pub struct Statement<'a> {
     /// Never empty.
     pub tokens: Vec<Token<'a>>,
+    /// The offset of what follows it.
+    pub end: usize,
 }
 
 impl<'a> Statement<'a> {
@@ -89,7 +92,7 @@ impl Lexer<'_> {
                     self.at += 1;
                 }
                 b',' if self.chain.is_some() && self.brackets == 0 => {
-                    self.statements.extend(statement(self.tokens.clone()));
+                    self.statements.extend(statement(self.tokens.clone(), self.at + 1));
                     self.tokens.truncate(self.chain.unwrap_or_default());
                     self.at += 1;
                 }
@@ -136,7 +139,7 @@ impl Lexer<'_> {
 
     fn take(&mut self, end: usize) {
         let calls = self.source.as_bytes().get(end) == Some(&b'(');
-        self.tokens.push(Token { text: &self.source[self.at..end], position: self.position(), calls });
+        self.tokens.push(Token { text: &self.source[self.at..end], position: self.position(), offset: self.at, calls });
         self.at = end;
     }
 
@@ -166,7 +169,7 @@ impl Lexer<'_> {
     /// Reads the text of a template, from its start or from the end of an expression.
     fn template(&mut self) {
         let (bytes, position) = (self.source.as_bytes(), self.position());
-        self.tokens.push(Token { text: "|", position, calls: false });
+        self.tokens.push(Token { text: "|", position, offset: self.at, calls: false });
         self.at += 1;
         while self.at < bytes.len() && bytes[self.at] != b'\n' {
             self.at += 1;
@@ -183,7 +186,7 @@ impl Lexer<'_> {
     fn end_statement(&mut self) {
         self.at += 1;
         (self.chain, self.brackets, self.templates) = (None, 0, 0);
-        let Some(statement) = statement(std::mem::take(&mut self.tokens)) else { return };
+        let Some(statement) = statement(std::mem::take(&mut self.tokens), self.at) else { return };
         match statement.keyword() {
             "METHOD" if statement.word(2) == "BY" && statement.word(3) == "DATABASE" => self.skip_native("ENDMETHOD"),
             "EXEC" if statement.word(1) == "SQL" => self.skip_native("ENDEXEC"),
@@ -213,6 +216,6 @@ impl Lexer<'_> {
     }
 }
 
-fn statement(tokens: Vec<Token<'_>>) -> Option<Statement<'_>> {
-    (!tokens.is_empty()).then_some(Statement { tokens })
+fn statement(tokens: Vec<Token<'_>>, end: usize) -> Option<Statement<'_>> {
+    (!tokens.is_empty()).then_some(Statement { tokens, end })
 }

@@ -3,6 +3,7 @@
 pub mod blocks;
 pub mod lexer;
 mod references;
+pub mod signature;
 
 use crate::resolve::Facts;
 

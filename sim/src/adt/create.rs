@@ -7,7 +7,7 @@ use crate::system::System;
 use crate::system::object::{DESCRIPTION, Object};
 use crate::system::repository::Facet;
 use crate::system::view::View;
-use crate::uri::Address;
+use crate::uri::{self, Address};
 use crate::wire::{Answer, Reply, XML};
 use crate::xml::Element;
 
@@ -96,6 +96,10 @@ fn package_for(system: &System, address: &Address, name: &str, shell: &Element) 
         shell.find("adtcore:containerRef").ok_or_else(|| Reply::expected_element("adtcore:containerRef"))?;
         let container =
             system.repository.get(container).ok_or_else(|| failure(500, format!("{container} does not exist")))?;
+        return Ok(container.package.clone());
+    }
+    let container = uri::locate(shell.value_at(&["adtcore:containerRef"], "adtcore:uri"));
+    if let Some(container) = container.and_then(|container| system.repository.get(&container.uri)) {
         return Ok(container.package.clone());
     }
     let reference = shell.find("adtcore:packageRef").ok_or_else(|| Reply::expected_element("adtcore:packageRef"))?;

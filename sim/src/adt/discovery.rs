@@ -27,6 +27,8 @@ const SERVICES: &[(&str, &str)] = &[
 /// Those that 7.52 lacks.
 const RECENT_SERVICES: &[(&str, &str)] = &[
     ("activation/runs", ""),
+    ("businessservices/odatav2", ""),
+    ("businessservices/odatav4", ""),
     ("deletion/check", "application/vnd.sap.adt.deletion.check.request.v1+xml"),
     ("deletion/delete", "application/vnd.sap.adt.deletion.request.v1+xml"),
 ];

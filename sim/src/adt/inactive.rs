@@ -24,8 +24,7 @@ pub fn list(call: &Call) -> Answer {
     let asked = call.request.param("USERNAME").filter(|_| !switches.inactive_list_own_only);
     let mut objects = drafts_of(call.system, &asked.map_or_else(|| call.user.clone(), |user| user.to_uppercase()));
     if switches.inactive_list_omits_includes {
-        objects
-            .retain(|object| !object.adt_type.ends_with("/I") && !object.kind.collection.starts_with("textelements"));
+        objects.retain(|object| !object.adt_type.ends_with("/I") && !object.kind.is_text_pool());
     }
     if call.request.negotiate(&[XML, MEDIA])? == MEDIA {
         return Ok(detailed(call.system, &objects));

@@ -1,7 +1,7 @@
 //! `LOCK`, `UNLOCK` and the check of a handle.
 
 use super::{Call, not_found};
-use crate::system::locks::Lock;
+use crate::system::locks::{Lock, being_edited};
 use crate::system::object::{MAIN, Object};
 use crate::uri::Address;
 use crate::wire::{ASX, Answer, Reply};
@@ -41,8 +41,32 @@ fn lock(call: &mut Call, address: &Address) -> Answer {
     Ok(grant(call, &address.uri, object.as_deref()))
 }
 
+/// Locks one message of a message class, or releases those that the body lists as `[001, 002]`.
+pub fn message_action(call: &mut Call, address: &Address) -> Answer {
+    let object = call.existing(address)?;
+    match call.request.required("_action")?.as_str() {
+        "LOCK_MSG" => {
+            let uri = object.part_uri(&address.rest);
+            match call.system.locks.by_uri.get(&uri) {
+                Some(lock) => Err(being_edited(&lock.user, &object.name)),
+                None => Ok(grant(call, &uri, Some(&object))),
+            }
+        }
+        "UNLOCK_ALL" => {
+            for number in call.request.text()?.split(|character: char| !character.is_ascii_digit()) {
+                let uri = object.part_uri(&format!("messages/{number}"));
+                if call.system.locks.by_uri.get(&uri).is_some_and(|lock| lock.context == call.context) {
+                    call.system.locks.by_uri.remove(&uri);
+                }
+            }
+            Ok(Reply::empty(200))
+        }
+        _ => Err(Reply::wrong_method()),
+    }
+}
+
 /// Without a context the lock ends with the request, but the answer is the same.
-pub fn grant(call: &mut Call, uri: &str, object: Option<&Object>) -> Reply {
+fn grant(call: &mut Call, uri: &str, object: Option<&Object>) -> Reply {
     let system = &mut *call.system;
     let lock = system.new_lock(&call.user, call.context.as_deref());
     let local = !object.is_some_and(|object| system.is_transportable(object));

@@ -10,6 +10,7 @@ mod locking;
 pub mod logon;
 pub mod oauth;
 mod preview;
+mod publishing;
 mod read;
 mod transports;
 mod write;
@@ -82,6 +83,14 @@ pub fn route(call: &mut Call) -> Answer {
         ("POST", ["repository", "nodestructure"]) => listing::node_structure(call),
         ("GET", ["repository", "informationsystem", "search"]) => listing::search(call),
         ("POST", ["datapreview", "freestyle"]) if !call.system.config.switches.sql_absent => preview::freestyle(call),
+        ("POST", ["businessservices", protocol @ ("odatav2" | "odatav4"), job @ ("publishjobs" | "unpublishjobs")])
+            if recent =>
+        {
+            publishing::job(call, protocol, *job == "publishjobs")
+        }
+        ("GET", ["ddic", "views", _]) => {
+            Err(Reply::page(500, "500 Internal Server Error", "The view is not an external view"))
+        }
         _ => route_object(call, method),
     }
 }
@@ -112,6 +121,13 @@ fn route_object(call: &mut Call, method: &str) -> Answer {
         ("POST", "includes", _) if address.kind.adt_type == "CLAS/OC" => write::test_include(call, &address),
         ("POST", "", _) | ("POST", _, Some(_)) => locking::action(call, &address),
         ("DELETE", "", _) => deletion::direct(call, &address),
+        ("POST", rest, _) if rest.starts_with("messages/") => locking::message_action(call, &address),
+        ("DELETE", rest, _) if rest.starts_with("messages/") => {
+            Err(Reply::error(423, "ExceptionResourceInvalidLockHandle", "The message is not locked"))
+        }
+        (_, "source/selections" | "source/headings", None) if address.kind.is_text_pool() => {
+            Err(Reply::not_acceptable(&[]))
+        }
         (_, "", _) | (_, _, Some(_)) => Err(Reply::wrong_method()),
         _ => Err(Reply::no_resource(&request.path)),
     }

@@ -5,7 +5,7 @@ use crate::kinds::{class, include};
 use crate::system::object::Object;
 use crate::system::view::View;
 use crate::uri::Address;
-use crate::wire::{Answer, Reply, XML, base_type};
+use crate::wire::{Answer, Reply, TEXT, XML, base_type};
 use crate::xml::Element;
 use crate::{Profile, clock};
 
@@ -34,16 +34,26 @@ fn conditional(call: &Call, etag: String, changed: i64, full: impl FnOnce() -> R
 }
 
 pub fn head(call: &Call, address: &Address) -> Answer {
+    let missing = call.system.repository.get(&address.uri).is_none();
+    if missing && address.kind.adt_type.is_empty() && call.system.config.switches.missing_gui_object_answers {
+        return Ok(Reply::xml(XML, &Element::new(address.kind.root).attr("adtcore:name", &address.name)));
+    }
     let object = call.existing(address)?;
     let media = object.kind.media(call.system.config.profile).unwrap_or(XML);
     let lenient = call.system.is(Profile::Nw752) || matches!(object.kind.adt_type, "" | "MSAG/N");
     call.request.negotiate(&[media, XML][..=usize::from(lenient)])?;
+    if !object.kind.rules.tolerates_accept(call.request.header("accept").unwrap_or_default()) {
+        return Err(Reply::not_acceptable(&[media]));
+    }
     let view = view(call, &object)?;
     let changed = view.last_change(&object).0.at;
     Ok(conditional(call, view.head_etag(&object), changed, || Reply::xml(media, &view.document(&object))))
 }
 
 pub fn source(call: &Call, address: &Address, part: &'static str) -> Answer {
+    if address.kind.adt_type == "SRVD/SRV" && call.system.repository.get(&address.uri).is_none() {
+        return Ok(Reply::new(200, TEXT, ""));
+    }
     let object = call.existing(address)?;
     let media = object.kind.rules.source_media(part);
     call.request.negotiate(&[media])?;
@@ -57,7 +67,8 @@ pub fn source(call: &Call, address: &Address, part: &'static str) -> Answer {
     };
     let mut accepted = call.request.header("accept").unwrap_or_default().split(',');
     let form = accepted.find(|form| base_type(form) == base_type(media)).unwrap_or_default();
-    let full = || Reply::new(200, media, shown.0.content.text.replace('\n', "\r\n"));
+    let text = || object.kind.rules.present(call.system, &object, part, &shown.0.content.text);
+    let full = || Reply::new(200, media, text().replace('\n', "\r\n"));
     Ok(conditional(call, view.source_etag(&object, shown, form), shown.0.stamp.at, full))
 }
 

@@ -40,6 +40,13 @@ pub fn source(call: &mut Call, address: &Address, part: &'static str) -> Answer 
     call.record(&object)?;
     let reply = Reply::empty(200).header("etag", etag(call, &changed).unwrap_or_default());
     call.system.repository.put(changed);
+    if object.kind.is_text_pool() {
+        // These refusals come after the write has landed.
+        request
+            .header("accept")
+            .ok_or_else(|| Reply::error(400, "ExceptionResourceBadRequest", "Accept header missing"))?;
+        request.negotiate(&[object.kind.rules.source_media(part)])?;
+    }
     Ok(reply)
 }
 

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::{Error, Sim, address};
 use crate::kinds::{self, gui, package};
 use crate::system::System;
-use crate::system::object::{HEAD, Object, Origin, bare_head};
+use crate::system::object::{HEAD, Object, Origin};
 use crate::uri::Address;
 use crate::xml;
 
@@ -76,7 +76,7 @@ impl Sim {
             ensure_package(system, &package.to_uppercase(), "");
             let object =
                 Object::new(address.kind, &address.name, package, address.container.as_deref(), system.stamp(SEEDER));
-            system.install(Object { origin: Origin::Developed, ..object }, bare_head(&address.name));
+            system.install(Object { origin: Origin::Developed, ..object }, address.kind.rules.blank(&address.name));
         }
         let part = save(system, SEEDER, &address, text)?;
         system.activate(&address.uri, &[part]);
@@ -99,7 +99,8 @@ impl Sim {
             Some(kind) => Object::new(kind, &name, package, None, system.stamp(SEEDER)),
             None => gui::object(&code, &name, package, system.stamp(SEEDER)),
         };
-        system.install(Object { origin: Origin::Stub, ..object }, bare_head(&name));
+        let head = object.kind.rules.blank(&name);
+        system.install(Object { origin: Origin::Stub, ..object }, head);
         Ok(())
     }
 

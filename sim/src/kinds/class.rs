@@ -1,6 +1,6 @@
 //! Classes and their includes.
 
-use super::{Kind, Rules, text};
+use super::{Kind, Rules, text, text_pool};
 use crate::abap::{blocks, lexer};
 use crate::system::System;
 use crate::system::object::{DESCRIPTION, HEAD, MAIN, Object, bare_head};
@@ -131,6 +131,10 @@ impl Rules for Class {
             ]);
             root.children.push(include.child(view.source_link(object, part)));
         }
+    }
+
+    fn created(&self, system: &mut System, object: &Object) {
+        system.install_part(&text_pool::OF_CLASS, &object.name, object);
     }
 
     fn programs(&self, object: &Object) -> Vec<(String, &'static str)> {

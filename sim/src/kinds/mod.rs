@@ -1,12 +1,36 @@
 //! What differs between object types. A type is one file here and one line in [`ALL`].
 
+pub mod access_control;
+pub mod annotations;
+pub mod behavior;
+pub mod binding;
+pub mod cds;
 pub mod class;
+pub mod data_definition;
+pub mod data_element;
+pub mod delivered;
+pub mod dictionary;
+pub mod domain;
+pub mod function_group;
+pub mod function_include;
+pub mod function_module;
 pub mod gui;
 pub mod include;
+pub mod index;
 pub mod interface;
+pub mod lock_object;
+pub mod messages;
 pub mod package;
 pub mod program;
+pub mod server_driven;
+pub mod service;
+pub mod settings;
+pub mod table;
+pub mod table_type;
 pub mod text;
+pub mod text_pool;
+pub mod transformation;
+pub mod type_group;
 
 use crate::Profile;
 use crate::resolve::{Facts, Problem, Scope};
@@ -17,8 +41,49 @@ use crate::uri::{ROOT, segment};
 use crate::wire::{Answer, TEXT};
 use crate::xml::Element;
 
-pub static ALL: &[&Kind] =
-    &[&package::PACKAGE, &class::CLASS, &interface::INTERFACE, &program::PROGRAM, &include::INCLUDE, &gui::GUI_ONLY];
+pub static ALL: &[&Kind] = &[
+    &package::PACKAGE,
+    &class::CLASS,
+    &interface::INTERFACE,
+    &program::PROGRAM,
+    &include::INCLUDE,
+    &function_group::GROUP,
+    &function_include::INCLUDE,
+    &function_module::MODULE,
+    &text_pool::OF_CLASS,
+    &text_pool::OF_PROGRAM,
+    &text_pool::OF_GROUP,
+    &domain::DOMAIN,
+    &data_element::DATA_ELEMENT,
+    &table::TABLE,
+    &table::STRUCTURE,
+    &settings::SETTINGS,
+    &index::INDEX,
+    &table_type::TABLE_TYPE,
+    &lock_object::LOCK_OBJECT,
+    &type_group::TYPE_GROUP,
+    &messages::MESSAGE_CLASS,
+    &transformation::TRANSFORMATION,
+    &data_definition::DATA_DEFINITION,
+    &access_control::ACCESS_CONTROL,
+    &annotations::METADATA_EXTENSION,
+    &behavior::BEHAVIOR,
+    &service::SERVICE,
+    &binding::BINDING,
+    &server_driven::APLO,
+    &server_driven::SAJC,
+    &server_driven::SAJT,
+    &server_driven::NROB,
+    &server_driven::EVTB,
+    &server_driven::DESD,
+    &server_driven::DRTY,
+    &server_driven::DSFD,
+    &server_driven::DTDC,
+    &server_driven::DRUL,
+    &server_driven::AUTH,
+    &server_driven::SUSO,
+    &gui::GUI_ONLY,
+];
 
 /// How a type is activated.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -29,6 +94,8 @@ pub enum Family {
     Code,
     /// One by one, and heavy on the system.
     Dictionary,
+    /// One by one.
+    Cds,
 }
 
 pub struct Kind {
@@ -77,6 +144,10 @@ impl Kind {
         self.collection.contains("/*/") && self.created_status.is_some()
     }
 
+    pub fn is_text_pool(&self) -> bool {
+        self.collection.starts_with("textelements/")
+    }
+
     pub fn uri(&self, container: Option<&str>, name: &str) -> String {
         match (self.collection.split_once('*'), container) {
             (Some((_, nested)), Some(container)) => format!("{container}{nested}/{}", segment(name)),
@@ -87,9 +158,14 @@ impl Kind {
 
 /// The behaviour of a type. The defaults suit an object that is a description and one ABAP source.
 pub trait Rules: Sync {
+    /// The head of an object that has no content yet.
+    fn blank(&self, description: &str) -> Element {
+        bare_head(description)
+    }
+
     /// Judges the document of a create, and gives the first head.
     fn accept_shell(&self, _system: &System, _object: &mut Object, shell: &Element) -> Answer<Element> {
-        Ok(bare_head(shell.value(DESCRIPTION)))
+        Ok(self.blank(shell.value(DESCRIPTION)))
     }
 
     /// The sources that a new object starts with.
@@ -109,6 +185,16 @@ pub trait Rules: Sync {
 
     fn source_media(&self, _part: &str) -> &'static str {
         TEXT
+    }
+
+    /// Some types are stricter about `Accept` than HTTP is.
+    fn tolerates_accept(&self, _accept: &str) -> bool {
+        true
+    }
+
+    /// A stored source as a read shows it.
+    fn present(&self, _system: &System, _object: &Object, _part: &str, source: &str) -> String {
+        source.to_owned()
     }
 
     /// Adds to a head that is being served what the server derives.
@@ -137,6 +223,11 @@ pub trait Rules: Sync {
         Ok(())
     }
 
+    /// The URI of another object that is activated whenever this one is named.
+    fn activated_along(&self, _object: &Object) -> Option<String> {
+        None
+    }
+
     /// Completes the inactive version just before it becomes active.
     fn activating(&self, _system: &System, _object: &mut Object) {}
 
@@ -150,6 +241,21 @@ pub trait Rules: Sync {
 struct Usual;
 
 impl Rules for Usual {}
+
+/// A media type that 7.52 does not have.
+pub const fn recent(media: &'static str) -> [&'static str; 3] {
+    [media, "", media]
+}
+
+/// A property of the template in a shell. It counts only before the package.
+pub fn template_property<'a>(shell: &'a Element, key: &str) -> Option<&'a str> {
+    let mut early = shell.children.iter().take_while(|child| child.name != "adtcore:packageRef");
+    let template = early.find(|child| child.name == "adtcore:adtTemplate")?;
+    template
+        .all("adtcore:adtProperty")
+        .find(|property| property.value("adtcore:key") == key)
+        .map(|found| found.text.trim())
+}
 
 /// Whether two types draw their names from one pool.
 pub fn share_names(one: &str, other: &str) -> bool {

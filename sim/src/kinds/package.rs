@@ -1,5 +1,6 @@
 //! Packages.
 
+use super::dictionary::in_sequence;
 use super::{Family, Kind, Rules};
 use crate::Profile;
 use crate::system::System;
@@ -103,21 +104,9 @@ pub fn install(system: &mut System, name: &str, description: &str, parent: &str,
     system.install(object, head(description, parent, component, &sent));
 }
 
-pub fn install_delivered(system: &mut System) {
-    let created = Stamp { at: 70_934_400, by: "SAP".into() };
-    install(system, "$TMP", "Temporary Objects (never transported!)", "", "LOCAL", created.clone());
-    if system.is(Profile::Btp) {
-        install(system, "ZLOCAL", "Local development", "", "ZLOCAL", created);
-    }
-}
-
-fn expect_sequence(document: &Element) -> Answer<()> {
-    document.first_out_of_sequence(&SEQUENCE).map_or(Ok(()), |name| Err(Reply::expected_element(name)))
-}
-
 impl Rules for Package {
     fn accept_shell(&self, system: &System, object: &mut Object, shell: &Element) -> Answer<Element> {
-        expect_sequence(shell)?;
+        in_sequence(shell, &SEQUENCE)?;
         let refuse = |message: String| Err(Reply::error(400, "ExceptionResourceCreationFailure", message));
         if shell.value("adtcore:responsible").is_empty() {
             return refuse("Enter a valid user as the person responsible".into());
@@ -142,7 +131,7 @@ impl Rules for Package {
 
     /// A new superpackage or component is ignored in silence.
     fn accept_head(&self, _: &System, object: &Object, document: &Element) -> Answer<Element> {
-        expect_sequence(document)?;
+        in_sequence(document, &SEQUENCE)?;
         if document.value("adtcore:responsible").is_empty() || document.value_at(&COMPONENT, "pak:name").is_empty() {
             return Err(Reply::invalid("Check of condition failed"));
         }

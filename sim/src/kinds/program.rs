@@ -1,6 +1,6 @@
 //! Reports.
 
-use super::{Kind, Rules, include, text};
+use super::{Kind, Rules, include, text, text_pool};
 use crate::Profile;
 use crate::resolve::{Problem, Scope};
 use crate::system::System;
@@ -59,6 +59,10 @@ impl Rules for Program {
 
     fn check(&self, scope: &Scope, object: &Object) -> Vec<(&'static str, Problem)> {
         scope.check(object, &include::compiled_with(scope.system, &[object]))
+    }
+
+    fn created(&self, system: &mut System, object: &Object) {
+        system.install_part(&text_pool::OF_PROGRAM, &object.name, object);
     }
 
     fn programs(&self, object: &Object) -> Vec<(String, &'static str)> {

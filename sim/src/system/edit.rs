@@ -2,7 +2,7 @@
 
 use super::System;
 use super::object::{HEAD, MAIN, Object, Origin, Stamp};
-use crate::kinds::Family;
+use crate::kinds::{Family, Kind};
 use crate::wire::Answer;
 use crate::xml::Element;
 
@@ -28,7 +28,7 @@ impl System {
     pub fn with_source(&self, object: &Object, part: &'static str, text: &str, stamp: &Stamp) -> Answer<Object> {
         let mut changed = object.clone();
         changed.save_text(part, object.kind.rules.accept_source(self, object, part, text)?, stamp);
-        Ok(settled(changed, stamp))
+        Ok(self.settled(changed, stamp))
     }
 
     /// A copy of the object with a new inactive head, as SAP would store the document.
@@ -39,7 +39,7 @@ impl System {
         if let Some(main) = object.newest(MAIN) {
             changed.save(MAIN, main.content.clone(), stamp);
         }
-        Ok(settled(changed, stamp))
+        Ok(self.settled(changed, stamp))
     }
 
     /// Makes inactive parts of an object active, without any check.
@@ -59,11 +59,22 @@ impl System {
         self.repository.remove(&object.uri);
         object.kind.rules.deleted(self, object);
     }
-}
 
-fn settled(mut object: Object, stamp: &Stamp) -> Object {
-    if object.kind.family == Family::Live {
-        object.activate_all(stamp.at);
+    /// Stores a part that comes with an object, such as its text pool, on systems that have such parts.
+    pub fn install_part(&mut self, kind: &'static Kind, name: &str, owner: &Object) {
+        if kind.media(self.config.profile).is_some() {
+            let part = Object::new(kind, name, &owner.package, Some(&owner.uri), owner.created.clone());
+            let part = Object { language: owner.language.clone(), origin: owner.origin, ..part };
+            self.install(part, kind.rules.blank(owner.description()));
+        }
     }
-    object
+
+    fn settled(&self, mut object: Object, stamp: &Stamp) -> Object {
+        if object.kind.family == Family::Live
+            || (object.kind.is_text_pool() && self.config.switches.text_pools_active_at_once)
+        {
+            object.activate_all(stamp.at);
+        }
+        object
+    }
 }

@@ -15,7 +15,7 @@ use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
 
 use crate::clock::Clock;
-use crate::kinds::package;
+use crate::kinds::delivered;
 use crate::xml::Element;
 use crate::{Config, Profile};
 
@@ -57,7 +57,7 @@ impl System {
             activation_runs: BTreeMap::new(),
             violations: Vec::new(),
         };
-        package::install_delivered(&mut system);
+        delivered::install(&mut system);
         system
     }
 

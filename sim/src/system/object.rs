@@ -159,6 +159,27 @@ impl Object {
         self.parts.entry(part).or_default().inactive = Some(Version { content, stamp: stamp.clone() });
     }
 
+    /// Changes every version of the head in place, without a new stamp.
+    pub fn amend_heads(&mut self, change: impl Fn(&mut Element)) {
+        let rules = self.kind.rules;
+        let head = self.parts.entry(HEAD).or_default();
+        for version in head.active.iter_mut().chain(&mut head.inactive) {
+            let mut document = version.content.document.clone();
+            change(&mut document);
+            version.content =
+                Arc::new(Content { facts: rules.analyse_head(&document), document, ..Content::default() });
+        }
+    }
+
+    /// Changes the inactive head, if there is one.
+    pub fn amend_draft_head(&mut self, change: impl FnOnce(&mut Element)) {
+        if let Some(draft) = self.parts.get(HEAD).and_then(|head| head.inactive.clone()) {
+            let mut document = draft.content.document.clone();
+            change(&mut document);
+            self.save_head(document, &draft.stamp);
+        }
+    }
+
     pub fn activate_part(&mut self, part: &str, at: i64) {
         if let Some(part) = self.parts.get_mut(part)
             && let Some(mut version) = part.inactive.take()

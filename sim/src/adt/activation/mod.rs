@@ -97,6 +97,10 @@ fn select(call: &Call) -> Answer<Selection> {
             Some(part) => named.parts.push(part),
             None => named.whole = true,
         }
+        if let Some(along) = object.kind.rules.activated_along(object).and_then(|uri| system.repository.get(&uri)) {
+            system.expect_unlocked(along)?;
+            selection.named.insert(along.uri.clone(), Named { object: along.clone(), whole: true, parts: Vec::new() });
+        }
     }
     Ok(selection)
 }
@@ -148,6 +152,10 @@ fn preaudit(call: &Call, selection: &Selection) -> Option<Reply> {
 fn run(system: &mut System, selection: Selection) -> Element {
     let mut batch = Batch::new();
     let mut dictionary = 0;
+    let live = selection.named.values().filter(|named| named.object.adt_type == "MSAG/N");
+    let needless =
+        |named: &Named| verdict::message("W", &named.object.name, &named.object.uri, "The object needs no activation");
+    let warnings: Vec<_> = live.map(needless).collect();
     for (uri, Named { object, whole, parts }) in selection.named {
         let all = whole && !needs_named_parts(system, &object);
         let head_alone = object.drafts().all(|(part, _)| part == HEAD);
@@ -162,5 +170,5 @@ fn run(system: &mut System, selection: Selection) -> Element {
     if dictionary > system.config.dictionary_batch_limit {
         system.violations.push(Violation::OversizedDictionaryBatch(dictionary));
     }
-    verdict::activate(system, batch, selection.missing)
+    verdict::activate(system, batch, selection.missing).children(warnings)
 }
