@@ -85,8 +85,8 @@ impl Run<'_> {
         )
     }
 
-    /// The tables whose data the plan could lose.
-    pub(super) fn losses(&self, plan: &Plan) -> Vec<Loss> {
+    /// The tables whose data the plan could lose, or with `backwards` its undoing.
+    pub(super) fn losses(&self, plan: &Plan, backwards: bool) -> Vec<Loss> {
         let objects = &self.repository.objects;
         let steps: BTreeMap<_, _> = plan.steps.iter().map(|step| (step.index, &step.sighting)).collect();
         let side = |key: &ObjectKey, before: bool| match position(objects, key) {
@@ -96,15 +96,18 @@ impl Run<'_> {
             },
             None => position(&plan.leaving, key).filter(|_| before).map(|index| Cow::Borrowed(&plan.leaving[index])),
         };
-        data_losses(&tables(objects.iter().chain(&plan.leaving)), &|key| side(key, true), &|key| side(key, false))
+        data_losses(&tables(objects.iter().chain(&plan.leaving)), &|key| side(key, !backwards), &|key| {
+            side(key, backwards)
+        })
     }
 
     /// Asks the system whether it has what the changes need, and whether it is ours to write to.
     pub(super) async fn check_system(&mut self, plan: &Plan) -> Result<(), Problem> {
-        let (sap, repository) = (self.sap, self.repository);
+        let (sap, repository, over_adt) = (self.sap, self.repository, self.options.gcts.is_none());
         let needs: Vec<_> = plan
             .steps
             .iter()
+            .filter(|_| over_adt)
             .flat_map(|step| self.graph.needs(step.index).iter().map(move |need| (step, need)))
             .collect();
         let needed: &Vec<_> = &needs.iter().map(|(_, need)| &need.key).collect::<BTreeSet<_>>().into_iter().collect();
@@ -114,7 +117,7 @@ impl Run<'_> {
         let (components, exist, tracker, gates) = tokio::try_join!(
             async { if repository.requirements.is_empty() { Ok(None) } else { sap.components().await } },
             read_each(sap, needed.len(), |number| objects::exists(sap, needed[number])),
-            gcts::tracker(sap, &keys),
+            async { if over_adt { gcts::tracker(sap, &keys).await } else { Ok(None) } },
             checks::verify_settings(sap, self.options),
         )?;
         if let Some(id) = tracker {

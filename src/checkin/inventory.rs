@@ -39,6 +39,8 @@ pub(super) struct Target {
     pub transport: Option<String>,
     pub approved: Option<Approved>,
     pub failure: Option<Failure>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub pulls: Option<super::gcts::Pulls>,
     pub objects: BTreeMap<ObjectKey, Entry>,
 }
 

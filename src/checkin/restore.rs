@@ -94,7 +94,7 @@ impl Run<'_> {
         Problem::new(problem.reason, message)
     }
 
-    fn blame_failed_tests(&mut self) {
+    pub(super) fn blame_failed_tests(&mut self) {
         let cases = self
             .board
             .report

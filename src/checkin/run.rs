@@ -33,7 +33,10 @@ impl<'a> Run<'a> {
     }
 
     pub async fn go(&mut self) -> Result<(), Problem> {
-        let result = self.plan_and_apply().await;
+        let result = match &self.options.gcts {
+            Some(wanted) => self.pull(wanted).await,
+            None => self.plan_and_apply().await,
+        };
         // A checkin that has been stopped every time so far owns nothing.
         let worth_saving = result.is_ok() || self.ledger.is_established() || self.ledger.has_news;
         if self.options.dry_run || !worth_saving {
@@ -51,7 +54,7 @@ impl<'a> Run<'a> {
         self.board.show_waves(objects, &waves);
         let plan_id = self.plan_id(&plan);
         self.board.report.plan_id = Some(plan_id.clone());
-        let losses = if plan.is_empty() { Vec::new() } else { compute(|| self.losses(&plan)) };
+        let losses = if plan.is_empty() { Vec::new() } else { compute(|| self.losses(&plan, false)) };
         self.approval_reasons(&plan, &losses);
 
         summarise(&plan.blockers)?;
@@ -68,7 +71,7 @@ impl<'a> Run<'a> {
         if options.dry_run {
             return self.settle_recording(&jobs).await.map(drop);
         }
-        self.refuse_to_repeat_a_failure(&plan)?;
+        self.refuse_to_repeat_a_failure(!plan.steps.is_empty())?;
         self.check_approval(&plan, &plan_id, &losses)?;
         if let Some(why) = &options.hold {
             return if plan.is_empty() { Ok(()) } else { Err(held(&plan, why)) };
@@ -131,7 +134,7 @@ impl<'a> Run<'a> {
     }
 
     /// Notes what is about to be written. Returns the entries as they were.
-    fn record_intent(&mut self, changes: &Batch) -> BTreeMap<ObjectKey, Entry> {
+    pub fn record_intent(&mut self, changes: &Batch) -> BTreeMap<ObjectKey, Entry> {
         let mut before = BTreeMap::new();
         for job in &changes.jobs {
             let mut entry = self.entry_for(job);
@@ -150,7 +153,7 @@ impl<'a> Run<'a> {
     }
 
     /// Tests what has changed since the gates last passed, and what depends on it.
-    async fn pass_test_gates(&mut self, changed: &[usize]) -> Result<(), Problem> {
+    pub async fn pass_test_gates(&mut self, changed: &[usize]) -> Result<(), Problem> {
         let objects = &self.repository.objects;
         if !self.has_test_gates() || !self.options.activate {
             return Ok(());
@@ -197,7 +200,7 @@ impl<'a> Run<'a> {
         }
     }
 
-    async fn publish(&mut self) -> Result<(), Problem> {
+    pub async fn publish(&mut self) -> Result<(), Problem> {
         let wanted = self.options.publish && self.options.activate;
         for binding in self
             .repository
@@ -270,10 +273,10 @@ impl<'a> Run<'a> {
     }
 
     /// Each repeat would take the locks, write the drafts and restore them again.
-    fn refuse_to_repeat_a_failure(&mut self, plan: &Plan) -> Result<(), Problem> {
+    pub fn refuse_to_repeat_a_failure(&mut self, changes: bool) -> Result<(), Problem> {
         let Some(failure) = self.ledger.target.failure.take() else { return Ok(()) };
         let untested = self.has_test_gates() && self.ledger.target.objects.values().any(|entry| entry.untested);
-        if self.options.retry_failed || (plan.steps.is_empty() && !untested) || failure.attempt != self.attempt() {
+        if self.options.retry_failed || (!changes && !untested) || failure.attempt != self.attempt() {
             return Ok(());
         }
         for (key, (outcome, message)) in &failure.objects {
@@ -284,7 +287,7 @@ impl<'a> Run<'a> {
         Err(problem)
     }
 
-    fn remember(&mut self, problem: Problem) -> Problem {
+    pub fn remember(&mut self, problem: Problem) -> Problem {
         if problem.reason.remedy() == Remedy::Stall && problem.reason != Reason::LogonRejected {
             let lines = self
                 .board

@@ -184,6 +184,9 @@ impl Run<'_> {
             self.block(key, Problem::new(Reason::OwnershipConflict, message), plan);
             return Ok(false);
         }
+        if self.options.gcts.is_some() {
+            return Ok(true);
+        }
         // Deleting and creating it would move it, and lose its versions and a table's data.
         let message = format!("{key} stays in {home}, because ADT cannot move it to {wanted}. Reassign it in SAP");
         self.board.report.findings.push(Finding::warning(message).in_file(&object.file));
@@ -284,7 +287,8 @@ impl Run<'_> {
         for key in leavers {
             let Some((entry, driver)) = self.ledger.entry(&key).cloned().zip(driver(key.kind)) else { continue };
             let shell = Object::new(key, &entry.package, entry.form.clone());
-            if self.options.prune {
+            // gCTS deletes what has left git without being asked.
+            if self.options.prune || self.options.gcts.is_some() {
                 shells.push((shell, entry, driver));
             } else {
                 self.board.add(&shell);

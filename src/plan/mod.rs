@@ -18,5 +18,5 @@ pub(crate) use compare::{
 pub(crate) use data_loss::{Loss, data_losses};
 pub(crate) use deletion::deletion_rounds;
 pub(crate) use entry::Entry;
-pub(crate) use references::{Graph, Need, has_harmless_tests};
+pub(crate) use references::{Graph, has_harmless_tests};
 pub(crate) use waves::Wave;

@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use futures::future::join_all;
 
 use super::{ATTEMPTS, Batch, Job};
+use crate::checkin::locate::Locator;
 use crate::checkin::{Problem, Reason, go_on};
 use crate::model::text::some_of;
 use crate::model::{Form, Unit};
@@ -32,11 +33,9 @@ impl Job<'_> {
 
     /// SAP's message, led by the file and line that it is about.
     fn explain(&self, error: &ActivationError) -> String {
-        let uri = wire::comparable(&error.href);
-        let mut parts = self.object.parts.iter().filter_map(|(id, part)| Some((id, part.file.as_ref()?)));
-        let file = parts.find(|(id, _)| wire::comparable(&self.step.driver.part_uri(self.object, id)) == uri);
-        match (file, wire::line_of(&error.href)) {
-            (Some((_, file)), Some(line)) => format!("{file}:{line}: {}", error.text),
+        let place = Locator::new([self.object]).locate(&error.href).filter(|place| !place.file.is_empty());
+        match (place.and_then(|place| Some((place.file, place.line?))), wire::line_of(&error.href)) {
+            (Some((file, line)), _) => format!("{file}:{line}: {}", error.text),
             (None, Some(line)) => format!("line {line}: {}", error.text),
             _ => error.text.clone(),
         }

@@ -106,7 +106,7 @@ impl Graph {
         let waits = objects.iter().zip(&outlines).map(|(object, outline)| {
             outline.is_extension
                 || matches!(object.form, Form::Append { .. })
-                || matches!(object.key.kind.as_str(), "ENQU" | "SRVB" | "SAJC" | "SAJT" | "EVTB" | "NROB")
+                || matches!(object.key.kind.as_str(), "ENQU" | "SRVB" | "SAJT")
         });
         Self { uses, used_by, needs, waits: waits.collect() }
     }

@@ -54,6 +54,11 @@ impl Failure {
         matches!(self, Self::Refused { exception, .. } if exception == "No relation between system and repository")
     }
 
+    /// Whether gCTS's git client failed, which runs before any import.
+    pub fn is_from_git(&self) -> bool {
+        matches!(self, Self::Refused { codes, .. } if codes.iter().any(|code| code.starts_with("GCTS.CLIENT.")))
+    }
+
     /// Whether the system's own access to the git remote is what failed.
     pub fn wants_credentials(&self) -> bool {
         matches!(self, Self::Refused { codes, message, .. } if codes.iter().any(|code| {

@@ -84,10 +84,9 @@ fn comparable(url: &str) -> String {
 #[serde(default, rename_all = "camelCase")]
 pub(crate) struct Activity {
     checkout_time: Value,
-    pub from_commit: String,
-    pub to_commit: String,
-    /// The transport request that the import made.
-    pub request: String,
+    from_commit: String,
+    to_commit: String,
+    request: String,
     rc: Value,
 }
 
