@@ -214,3 +214,6 @@ impl Lines {
         self.0
     }
 }
+
+#[cfg(test)]
+mod tests;

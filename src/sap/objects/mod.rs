@@ -230,3 +230,6 @@ pub(crate) trait Driver: Sync {
         changes: &[Change<'_>],
     ) -> Result<()>;
 }
+
+#[cfg(test)]
+mod tests;

@@ -49,3 +49,6 @@ impl Dialect {
             .then_some(Self { define_type, old_annotations: old_annotations || define_type })
     }
 }
+
+#[cfg(test)]
+mod tests;
