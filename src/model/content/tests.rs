@@ -49,7 +49,8 @@ ENDCLASS.";
 
 const SYMBOLS: &str = "@MaxLength:20\r\n001= Leading = blank\r\n\r\n@MaxLength:5\r\nA01=Größe";
 const SELECTIONS: &str = "@DDICReference\r\nP_DATE  =.\r\n\r\nP_NAME  =Name";
-const HEADINGS: &str = "listHeader=List\r\n\r\ncolumnHeader_1=\r\ncolumnHeader_2=Two\r\ncolumnHeader_3=\r\ncolumnHeader_4=";
+const HEADINGS: &str =
+    "listHeader=List\r\n\r\ncolumnHeader_1=\r\ncolumnHeader_2=Two\r\ncolumnHeader_3=\r\ncolumnHeader_4=";
 
 #[test]
 fn a_class_in_saps_layout_confirms_a_write_but_does_not_match() {
@@ -89,7 +90,9 @@ fn fuzzed_classes_are_confirmed_only_with_every_statement() {
 
 #[test]
 fn text_pools_are_written_as_they_were_read() {
-    for (part, source) in [(PartName::Symbols, SYMBOLS), (PartName::Selections, SELECTIONS), (PartName::Headings, HEADINGS)] {
+    for (part, source) in
+        [(PartName::Symbols, SYMBOLS), (PartName::Selections, SELECTIONS), (PartName::Headings, HEADINGS)]
+    {
         assert_eq!(Texts::parse(source).unwrap().to_source(part), source);
     }
     assert_eq!(Texts::parse("001=a\n\nno sign").unwrap_err().line, 3);
@@ -124,7 +127,8 @@ fn fuzzed_text_pools_are_refused_or_survive_a_round_trip() {
 #[test]
 fn what_git_leaves_to_the_server_is_no_difference() {
     let domain = |output_length| Content::Domain(Box::new(Domain { output_length, ..Domain::default() }));
-    let settings = |storage: &str| Content::Settings(Box::new(Settings { storage_type: storage.into(), ..Settings::default() }));
+    let settings =
+        |storage: &str| Content::Settings(Box::new(Settings { storage_type: storage.into(), ..Settings::default() }));
     let lock = |allow_rfc| Content::LockObject(Box::new(LockObject { allow_rfc, ..LockObject::default() }));
     let element = |length| {
         let mut element = DataElement::default();
@@ -152,9 +156,12 @@ fn a_type_has_one_meaning_under_all_its_names() {
 #[test]
 fn json_is_compared_as_values() {
     let document = |value| Content::Json(Box::new(value));
-    let git = document(json!({"header": {"description": "A"}, "general": {"on": false, "share": 10.0}, "list": [1, 2]}));
+    let git =
+        document(json!({"header": {"description": "A"}, "general": {"on": false, "share": 10.0}, "list": [1, 2]}));
     let live = |description, general, list| {
-        document(json!({"list": list, "general": general, "header": {"description": description, "abapLanguageVersion": "standard"}}))
+        document(
+            json!({"list": list, "general": general, "header": {"description": description, "abapLanguageVersion": "standard"}}),
+        )
     };
     assert!(git.matches(&live("A", json!({"share": 10}), [1, 2])));
     assert!(!git.matches(&live("B", json!({"share": 10}), [1, 2])));

@@ -71,8 +71,10 @@ ENDFUNCTION.";
 #[test]
 fn the_comment_block_gives_way_to_the_signature_and_nothing_else_goes() {
     let a = Parameter { name: "a".into(), by_value: true, typing: Typing::Type("i".into()), ..Parameter::default() };
-    let function = Function::with_signature(WITH_BLOCK, Signature { importing: vec![a], ..Signature::default() }).unwrap();
-    let expected = "FUNCTION z_add\n  IMPORTING\n    VALUE(A) TYPE I.\n\n* Adds.\n  sum = a + 1.\n*\" Stays.\nENDFUNCTION.";
+    let function =
+        Function::with_signature(WITH_BLOCK, Signature { importing: vec![a], ..Signature::default() }).unwrap();
+    let expected =
+        "FUNCTION z_add\n  IMPORTING\n    VALUE(A) TYPE I.\n\n* Adds.\n  sum = a + 1.\n*\" Stays.\nENDFUNCTION.";
     assert_eq!(function.to_source(), expected);
 }
 
@@ -106,7 +108,10 @@ fn any_of(rng: &mut Rng, choices: &[&str]) -> String {
 
 fn parameters(rng: &mut Rng) -> Vec<Parameter> {
     let parameter = |_| Parameter {
-        name: any_of(rng, &["a", "/NS/B", "DEFAULT", "OPTIONAL", "TABLES", "TABLE", "TYPE", "LIKE", "VALUE", "STRUCTURE"]),
+        name: any_of(
+            rng,
+            &["a", "/NS/B", "DEFAULT", "OPTIONAL", "TABLES", "TABLE", "TYPE", "LIKE", "VALUE", "STRUCTURE"],
+        ),
         by_value: rng.bool(),
         typing: match rng.u8(..4) {
             0 => Typing::Untyped,

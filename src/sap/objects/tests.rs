@@ -97,8 +97,16 @@ fn every_recorded_answer_is_read_and_its_content_written_back_unchanged() {
 #[test]
 fn recorded_content_means_what_sap_shows() {
     for (name, resource, lines) in [
-        ("doma-fixed-values", &domain::DOMAIN, &["type: abap.char(4)", "value table: TMBG", "value: \"H\" History"][..]),
-        ("dtel-758", &data_element::DATA_ELEMENT, &["type: mandt", "heading label length: 3", "default component: CLIENT"]),
+        (
+            "doma-fixed-values",
+            &domain::DOMAIN,
+            &["type: abap.char(4)", "value table: TMBG", "value: \"H\" History"][..],
+        ),
+        (
+            "dtel-758",
+            &data_element::DATA_ELEMENT,
+            &["type: mandt", "heading label length: 3", "default component: CLIENT"],
+        ),
         ("dtel-predefined-string", &data_element::DATA_ELEMENT, &["type: abap.string(0)"]),
         ("enqu", &lock_object::LOCK_OBJECT, &["secondary table: EKPO E", "parameter: EBELP for EKPO-EBELP"]),
         ("fugr-module-rfc-758", &function_group::MODULE, &["remote-enabled: yes"]),
@@ -125,7 +133,8 @@ fn a_header_has_a_stamp_only_where_sap_gives_times() {
 #[test]
 fn an_old_style_class_has_no_local_includes_to_read_or_write() {
     use object_type::ObjectType;
-    let root = xml::parse(r#"<abapClass><include includeType="localtypes"/><include includeType="main"/></abapClass>"#).unwrap();
+    let root = xml::parse(r#"<abapClass><include includeType="localtypes"/><include includeType="main"/></abapClass>"#)
+        .unwrap();
     let mut object = Object::new(ObjectKey::new(Kind::CLAS, "ZCL_OLD"), "Z", Form::Plain);
     assert_eq!(class::Class.texts(&object, Some(&root)).unwrap().len(), 1);
     let part = crate::model::Part { content: Content::source("TYPES t TYPE i."), file: None };
@@ -159,13 +168,16 @@ fn keywords_in_cds_comments_and_literals_do_not_count() {
 
 #[test]
 fn fuzzed_documents_are_refused_or_can_be_written_back() {
-    let samples: Vec<_> = RECORDED.iter().filter_map(|(_, resource)| {
-        let properties = resource.properties?;
-        let mut root = xml::Element::new(resource.namespace, resource.root);
-        let blank = (properties.read)(&root).unwrap();
-        (properties.write)(&mut root, &blank);
-        Some((*resource, properties, root.to_document()))
-    }).collect();
+    let samples: Vec<_> = RECORDED
+        .iter()
+        .filter_map(|(_, resource)| {
+            let properties = resource.properties?;
+            let mut root = xml::Element::new(resource.namespace, resource.root);
+            let blank = (properties.read)(&root).unwrap();
+            (properties.write)(&mut root, &blank);
+            Some((*resource, properties, root.to_document()))
+        })
+        .collect();
     fuzz::run(1500, |rng| {
         let (resource, properties, sample) = &samples[rng.usize(..samples.len())];
         let mutated = fuzz::mutate(rng, sample.as_bytes());

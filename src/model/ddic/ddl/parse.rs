@@ -163,7 +163,8 @@ impl<'a> Parser<'a> {
         }
         let name = self.name()?;
         self.expect(":")?;
-        if ![";", "}", "not", "with"].iter().any(|word| self.is_at(1, word)) && self.take("include") {
+        let as_a_type = ["include ;", "include }", "include not null", "include with foreign", "include with value"];
+        if !as_a_type.iter().any(|phrase| self.sees(phrase)) && self.take("include") {
             return self.include(name, key);
         }
         let (data_type, not_null) = (self.data_type()?, self.take("not null"));

@@ -63,7 +63,10 @@ fn a_table_is_written_as_it_was_read() {
 fn other_spellings_are_read() {
     let table = Table::parse(STRUCTURE).unwrap();
     let fields: Vec<_> = table.fields().map(|field| format!("{} {}", field.name, field.data_type)).collect();
-    assert_eq!(fields, ["KEY abap.string(0)", "INCLUDE reference to zcl_a", "AT abap.utclong", "SMALL abap.decfloat16"]);
+    assert_eq!(
+        fields,
+        ["KEY abap.string(0)", "INCLUDE reference to zcl_a", "AT abap.utclong", "SMALL abap.decfloat16"]
+    );
     assert_eq!((table.form, table.enhancement), (Form::Structure, Enhancement::NotExtensible));
 }
 
@@ -120,7 +123,10 @@ fn any_of(rng: &mut Rng, choices: &[&str]) -> String {
 }
 
 fn name(rng: &mut Rng) -> String {
-    any_of(rng, &["A", "/NS/B", "%ADMIN", "KEY", "INCLUDE", "EXTEND", "WITH", "NOT", "ABAP", "WHERE", "REFERENCE", "1ST"])
+    any_of(
+        rng,
+        &["A", "/NS/B", "%ADMIN", "KEY", "INCLUDE", "EXTEND", "WITH", "NOT", "ABAP", "WHERE", "REFERENCE", "1ST"],
+    )
 }
 
 fn text(rng: &mut Rng) -> String {
@@ -163,9 +169,20 @@ fn member(rng: &mut Rng, is_stored: bool) -> Member {
     if rng.u8(..4) == 0 {
         let extension = Extension { field: name(rng), foreign_key: Some(foreign_key(rng)), value_help };
         let [group, suffix] = [(); 2].map(|()| if rng.bool() { name(rng) } else { String::new() });
-        return Member::Include(Include { name: name(rng), group, suffix, key, not_null, extensions: vec![extension; rng.usize(..3)] });
+        return Member::Include(Include {
+            name: name(rng),
+            group,
+            suffix,
+            key,
+            not_null,
+            extensions: vec![extension; rng.usize(..3)],
+        });
     }
-    let built_in = BuiltIn::new(&any_of(rng, &["CHAR", "DEC", "INT4", "STRG", "D34D", "D16N", "UTCL", "GGM1"]), rng.u32(..40), rng.u32(..9));
+    let built_in = BuiltIn::new(
+        &any_of(rng, &["CHAR", "DEC", "INT4", "STRG", "D34D", "D16N", "UTCL", "GGM1"]),
+        rng.u32(..40),
+        rng.u32(..9),
+    );
     let data_type = match rng.u8(..4) {
         0 => DataType::Named(name(rng)),
         1 => DataType::RefToNamed(name(rng)),
