@@ -2,8 +2,6 @@
 
 use std::time::Duration;
 
-use futures::future::try_join_all;
-
 use super::document::{self, core};
 use super::resource::{Description, Resource};
 use super::text::Text;
@@ -105,13 +103,17 @@ impl Place {
 
     /// Reads a unit other than the main one. It is left out of the result if it does not exist.
     pub async fn read(&self, sap: &Sap, version: Version, scope: &Scope) -> Result<Live> {
-        let document = async { if self.needs_document(scope) { self.document(sap, version).await } else { Ok(None) } };
-        let texts = self.source().filter(|text| scope.has(&text.id));
-        let texts = try_join_all(texts.iter().map(|text| text.read(sap, version)));
-        let (document, texts) = futures::try_join!(document, texts)?;
-        let described = document.map(|document| self.live(&document, version, scope)).transpose()?;
+        let mut described = None;
+        if self.needs_document(scope) {
+            let Some(document) = self.document(sap, version).await? else { return Ok(Live::default()) };
+            described = Some(self.live(&document, version, scope)?);
+        }
+        let text = match self.source().filter(|text| scope.has(&text.id)) {
+            Some(text) => text.read(sap, version).await?,
+            None => None,
+        };
         let mut live = Live::default();
-        for found in texts.into_iter().chain([described]).flatten() {
+        for found in [described, text].into_iter().flatten() {
             live.absorb(found);
             live.units.extend(self.unit.has_own_life().then(|| self.unit.clone()));
         }
