@@ -19,6 +19,8 @@ mod names;
 mod packages;
 mod reader;
 mod rows;
+#[cfg(test)]
+mod tests;
 
 use crate::model::{Finding, Format, Repository, Selection, Tree, package_name};
 

@@ -9,11 +9,11 @@ use std::collections::BTreeSet;
 pub(super) use self::settings::FILE as MARKER;
 use self::settings::Settings;
 pub(super) use self::shape::is_selection_screen;
-use super::Read;
 use super::entry::{self, Entry, Scan};
 use super::folders::Folders;
 use super::input::Input;
 use super::names::{self, FileName};
+use super::{Read, kinds};
 use crate::model::{Finding, Form, Format, Kind, ObjectKey, Tree};
 
 /// Holds table contents, at the top of the tree wherever the starting folder is.
@@ -47,6 +47,10 @@ pub(super) fn scan(tree: Tree, package: Option<String>) -> Read<Scan> {
                 let files = vec![(part, Input { path, file })];
                 scan.entries.push(Entry { key, package: root.clone(), form: Form::Plain, files });
             }
+            _ if !inside && settings.brings_back(&path) && is_object_file(name) => {
+                let message = "IGNORE brings this file back, but outside the starting folder it has no package";
+                scan.findings.push(Finding::warning(format!("{message}, so it is not applied")).at(&path, 1));
+            }
             _ if !inside => {}
             _ if settings.ignores(&path) => hidden.push(Input { path, file }),
             _ => inputs.push(Input { path, file }),
@@ -71,4 +75,8 @@ pub(super) fn scan(tree: Tree, package: Option<String>) -> Read<Scan> {
     groups.retain(|group| !scan.excluded.contains(&group.key));
     folders.place(groups, &mut scan);
     Ok(Scan { language: settings.language, versions: settings.versions, requirements: settings.requirements, ..scan })
+}
+
+fn is_object_file(name: &str) -> bool {
+    FileName::parse(name).is_some_and(|name| kinds::is_known(name.key.kind))
 }

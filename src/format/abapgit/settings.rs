@@ -69,11 +69,19 @@ impl Settings {
         Ok(Self { start, start_line: data.line_of("STARTING_FOLDER"), logic, language, versions, requirements, ignore })
     }
 
-    /// The patterns are those of ABAP's `CP`, over the whole path. The last one that matches decides.
     pub fn ignores(&self, path: &str) -> bool {
+        self.rule_for(path).is_some_and(|item| !item.starts_with('!'))
+    }
+
+    pub fn brings_back(&self, path: &str) -> bool {
+        self.rule_for(path).is_some_and(|item| item.starts_with('!'))
+    }
+
+    /// The patterns are those of ABAP's `CP`, over the whole path. The last one that matches decides.
+    fn rule_for(&self, path: &str) -> Option<&String> {
         let path = format!("/{path}");
         let matches = |item: &&String| wildcard_match(item.strip_prefix('!').unwrap_or(item), &path, '+');
-        self.ignore.iter().rev().find(matches).is_some_and(|item| !item.starts_with('!'))
+        self.ignore.iter().rev().find(matches)
     }
 }
 
