@@ -12,6 +12,7 @@
 //! | `source` | Git, Flux artifacts and folders, as a file tree and a revision |
 //! | `sap` | The ADT client |
 //! | `checkin` | One run, knowing nothing of Kubernetes or the terminal |
+//! | `doctor` | What a system allows, and whether it behaves as we assume |
 //! | `api` | The resource types |
 //! | `controller` | The operator |
 //! | `cli` | Commands and rendering |
@@ -20,6 +21,7 @@ mod api;
 mod checkin;
 mod cli;
 mod controller;
+mod doctor;
 mod format;
 #[cfg(test)]
 mod fuzz;

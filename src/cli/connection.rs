@@ -27,7 +27,7 @@ pub(super) fn help() -> String {
 #[derive(Args)]
 #[group(id = "connection")]
 pub(super) struct Flags {
-    /// The system's base URL, such as https://sap.example.com:44300
+    /// The system's base URL, such as https://sap.example.com:44300 [default: the service key's]
     #[arg(long, env = "SAP_URL", hide_env_values = true)]
     url: Option<String>,
     /// The client, such as 100 [default: the system's]
@@ -91,8 +91,11 @@ impl Flags {
             service_key: secret(&self.service_key_file, "SAP_SERVICE_KEY")?,
         };
         let missing = |message: &str| Err(Usage(message.to_owned()));
-        let Some(url) = given(&self.url) else { return missing("no SAP system is named; set SAP_URL or pass --url") };
+        let url = given(&self.url).unwrap_or_default();
         match &credentials {
+            Credentials { service_key: None, .. } if url.is_empty() => {
+                return missing("no SAP system is named; set SAP_URL or pass --url");
+            }
             // An empty password would count as a failed logon.
             Credentials { username: Some(_), password: None, .. } => {
                 return missing("the user has no password; set SAP_PASSWORD or pass --password-file");

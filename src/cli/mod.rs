@@ -4,6 +4,7 @@ mod checkout;
 mod cluster;
 mod completions;
 mod connection;
+mod doctor;
 mod files;
 mod flags;
 mod host;
@@ -48,6 +49,9 @@ enum Command {
     /// Make an SAP system equal to a repository
     #[command(visible_alias = "checkin", after_help = connection::help())]
     Apply(flags::Run),
+    /// Check that a system can take checkins, and say what to do where it cannot
+    #[command(after_help = connection::help())]
+    Doctor(doctor::Flags),
     #[command(flatten)]
     Cluster(cluster::Command),
     /// Print a completion script for a shell
@@ -91,6 +95,7 @@ fn dispatch(command: Command, definition: clap::Command, invocation: &Invocation
             let mode = if flags.dry_run { Mode::Plan } else { Mode::Apply };
             block_on(run::against_sap(mode, &flags, invocation))?
         }
+        Command::Doctor(flags) => block_on(doctor::run(&flags))?,
         Command::Cluster(command) => block_on(cluster::run(command)),
         Command::Completions(flags) => Ok(completions::print_script(&flags, definition)),
     }

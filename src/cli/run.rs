@@ -152,9 +152,13 @@ fn conclude(view: &View, json: bool) -> ExitCode {
         render::human::print(view);
     }
     render::human::print_problem(view);
-    ExitCode::from(match &view.report.problem {
+    exit_status(view.report.problem.as_ref(), view.report.wrote)
+}
+
+pub(super) fn exit_status(problem: Option<&Problem>, wrote: bool) -> ExitCode {
+    ExitCode::from(match problem {
         None => 0,
-        Some(_) if view.report.wrote => 1,
+        Some(_) if wrote => 1,
         Some(problem) if problem.reason == Reason::InvalidRepository => Usage::STATUS,
         Some(_) => 3,
     })

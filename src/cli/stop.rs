@@ -15,7 +15,7 @@ const INTERRUPTED: i32 = 130;
 #[derive(Clone)]
 pub(super) struct Stop {
     reason: Arc<OnceLock<String>>,
-    requested: CancellationToken,
+    pub requested: CancellationToken,
     bar: ProgressBar,
 }
 

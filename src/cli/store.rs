@@ -68,6 +68,11 @@ impl Store {
         Ok(Self { inventory: None, slot })
     }
 
+    /// The write test's inventory and slot, in a folder that [`Self::in_folder`] has made. `None` while one runs.
+    pub fn of_write_test(folder: &LaneFolder) -> Result<Option<Self>, Usage> {
+        folder.0.as_ref().map_or(Ok(None), |folder| Self::beside(&folder.join("write-test")))
+    }
+
     /// The files that a run with that state file makes.
     pub fn files_of(state: &Path) -> Vec<PathBuf> {
         let Ok(state) = files::resolve(state) else { return Vec::new() };

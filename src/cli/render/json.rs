@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 
 use super::{View, remark};
-use crate::checkin::{CheckReport, ObjectReport};
+use crate::checkin::{self, CheckReport, ObjectReport};
 use crate::cli::terminal;
 use crate::model::{Action, Finding, Format, Kind, ObjectKey, Outcome};
 
@@ -74,9 +74,15 @@ struct Case<'a> {
 }
 
 #[derive(Serialize)]
-pub(in crate::cli) struct Problem<'a> {
-    pub reason: &'static str,
-    pub message: &'a str,
+pub(super) struct Problem<'a> {
+    reason: &'static str,
+    message: &'a str,
+}
+
+impl<'a> From<&'a checkin::Problem> for Problem<'a> {
+    fn from(problem: &'a checkin::Problem) -> Self {
+        Self { reason: problem.reason.as_str(), message: &problem.message }
+    }
 }
 
 pub(in crate::cli) fn print(view: &View) {
@@ -92,7 +98,7 @@ pub(in crate::cli) fn print(view: &View) {
         checks: report.checks.iter().map(check).collect(),
         approval_reasons: &report.approval_reasons,
         transport: report.transport.as_deref(),
-        problem: report.problem.as_ref().map(|it| Problem { reason: it.reason.as_str(), message: &it.message }),
+        problem: report.problem.as_ref().map(Problem::from),
     });
 }
 
@@ -100,7 +106,7 @@ pub(in crate::cli) fn print_usage(message: &str) {
     print_document(&Document { problem: Some(Problem { reason: "InvalidUsage", message }), ..Document::default() });
 }
 
-pub(in crate::cli) fn print_document(document: &impl Serialize) {
+pub(super) fn print_document(document: &impl Serialize) {
     let mut text = serde_json::to_string_pretty(document).unwrap_or_default() + "\n";
     // JSON allows the controls above U+001F in a string, and a terminal would obey them.
     if text.contains(terminal::is_control) {

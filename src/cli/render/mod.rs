@@ -1,5 +1,6 @@
 //! A run's report for each kind of reader.
 
+pub(super) mod diagnosis;
 mod diff;
 pub(super) mod html;
 pub(super) mod human;

@@ -61,6 +61,11 @@ pub(crate) struct Proxy {
     pub service_key: Option<SecretString>,
 }
 
+/// Whether the server was reached and the TLS handshake with it failed.
+pub(crate) fn is_tls_failure(error: &Error) -> bool {
+    matches!(error, Error::Unreachable(cause) if settings::tls_advice(cause).is_some())
+}
+
 pub(super) struct Network {
     http: reqwest::Client,
     url: Url,
