@@ -45,7 +45,7 @@ pub(super) async fn recover(system: &Arc<System>, host: &dyn Host) -> Result<(us
     Ok((here.len(), elsewhere))
 }
 
-pub(super) struct Lanes<'a> {
+pub(crate) struct Lanes<'a> {
     sap: &'a Sap,
     host: &'a dyn Host,
     lanes: Vec<Lane>,

@@ -30,13 +30,13 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 pub(crate) use host::*;
+pub(crate) use lanes::Lanes;
 pub(crate) use options::*;
 pub(crate) use report::*;
 
 use self::board::Board;
 use self::concurrent::compute;
 use self::inventory::Inventory;
-use self::lanes::Lanes;
 use self::ledger::Ledger;
 use self::run::Run;
 use crate::model::{Form, Format, Kind, ObjectKey, Repository, Selection, Support, position};

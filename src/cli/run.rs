@@ -48,7 +48,10 @@ pub(super) async fn against_sap(mode: Mode, flags: &flags::Run, invocation: &Inv
         }
         Err(findings) => unreadable(findings),
     };
-    let waits = report.problem.as_ref().is_some_and(|problem| problem.reason == Reason::AwaitingApproval);
+    let waits = match &report.problem {
+        Some(problem) => problem.reason == Reason::AwaitingApproval,
+        None => options.dry_run && !report.approval_reasons.is_empty() && options.approved_plan != report.plan_id,
+    };
     let approve_command = report.plan_id.as_ref().filter(|_| waits).map(|id| invocation.approving(id));
     let mut view = View { mode, report, approve_command, elapsed: started.elapsed() };
     match (reports.write(&view), &mut view.report.problem) {

@@ -94,6 +94,10 @@ impl Lane {
         StoredLane { url: self.system.url().to_owned(), cookies: self.session.cookies() }
     }
 
+    pub fn has_context(&self) -> bool {
+        self.session.context().is_some()
+    }
+
     pub fn is_logged_on(&self) -> bool {
         !self.session.cookies().is_empty()
     }

@@ -91,11 +91,9 @@ impl Session {
 
     fn keep_cookies(&self, response: &Response) {
         let mut jar = self.jar();
-        for header in response.headers.get_all("set-cookie").iter().filter_map(|header| header.to_str().ok()) {
-            let mut fields = header.split(';').filter_map(|field| field.trim().split_once('='));
-            let Some((name, value)) = fields.next() else { continue };
+        for (name, value) in response.cookies() {
             // A context cookie on the plain lane would route its requests into a context, one at a time.
-            if value.is_empty() || fields.any(is_expiry) || (name == CONTEXT && !self.stateful) {
+            if value.is_empty() || (name == CONTEXT && !self.stateful) {
                 jar.cookies.remove(name);
             } else {
                 jar.cookies.insert(name.to_owned(), value.to_owned());
@@ -147,6 +145,17 @@ impl Session {
             let _ = system.transmit(&self.dress(system, request), true).await;
             self.forget();
         }
+    }
+}
+
+impl Response {
+    /// The cookies that it sets. One that it deletes has an empty value.
+    pub fn cookies(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.headers.get_all("set-cookie").iter().filter_map(|header| {
+            let mut fields = header.to_str().ok()?.split(';').filter_map(|field| field.trim().split_once('='));
+            let (name, value) = fields.next()?;
+            Some((name, if fields.any(is_expiry) { "" } else { value }))
+        })
     }
 }
 

@@ -103,6 +103,12 @@ impl Sap {
         Ok(try_join_all(batches).await?.into_iter().flatten().collect())
     }
 
+    /// Whether the user may read the table of source stamps. It asks for a program that every system has.
+    pub async fn can_read_stamps(&self) -> Result<bool> {
+        let Table { name, columns, .. } = TABLES[0];
+        Ok(self.select(name, columns, &one_of(columns[0], ["SAPMSSY1"].into_iter())).await?.is_some())
+    }
+
     async fn stamps_in(&self, table: &Table, keys: Vec<&ObjectKey>) -> Result<Vec<(ObjectKey, Stamp)>> {
         let found = self.select(table.name, table.columns, &condition(table.columns[0], &keys)).await?;
         let Some(found) = found else { return Ok(Vec::new()) };

@@ -35,10 +35,14 @@ pub(in crate::cli) fn print_problem(view: &View) {
     }
     screen.put(RED.bold(), "error: ").put(PLAIN, &problem.message);
     screen.line(DIM, format_args!(" ({})", problem.reason.as_str()));
+    how_to_approve(&mut screen, view);
+    screen.show();
+}
+
+fn how_to_approve(screen: &mut Screen, view: &View) {
     if let Some(command) = &view.approve_command {
         screen.gap().line(PLAIN, "To apply exactly this plan:").put(PLAIN, "  ").line(BOLD, command);
     }
-    screen.show();
 }
 
 fn style(state: State) -> Style {
@@ -143,6 +147,9 @@ fn run(screen: &mut Screen, view: &View) {
     }
     if !tally.is_empty() {
         summary(screen.gap(), view, &tally);
+    }
+    if report.problem.is_none() {
+        how_to_approve(screen, view);
     }
 }
 

@@ -26,7 +26,7 @@ pub(super) enum Mode {
 pub(super) struct View {
     pub mode: Mode,
     pub report: Report,
-    /// Present when the plan waits for approval.
+    /// Present when the plan needs an approval that it does not have.
     pub approve_command: Option<String>,
     pub elapsed: Duration,
 }
@@ -162,7 +162,7 @@ impl View {
         let planned = report.objects.iter().filter(|object| self.state(object).is_planned()).count();
         match &report.problem {
             Some(_) if report.wrote => format!("Failed after writing to {system}"),
-            Some(_) if self.approve_command.is_some() => format!("The plan for {system} needs approval"),
+            _ if self.approve_command.is_some() => format!("The plan for {system} needs approval"),
             Some(_) if self.mode == Mode::Plan && report.plan_id.is_some() => {
                 format!("The plan for {system} cannot be applied")
             }
