@@ -103,7 +103,9 @@ async fn diagnose(
         (Some((colleague, Some(test))), Some(patient)) => {
             let [colleague, test] = [colleague, test].map(|store| Host { store, stop, bar: &bar });
             match run::free_leftovers(system, lanes, &colleague).await {
-                Ok(_) => doctor::write_test(&patient, &Hosts { test: &test, colleague: &colleague }, &mut diagnosis).await,
+                Ok(_) => {
+                    doctor::write_test(&patient, &Hosts { test: &test, colleague: &colleague }, &mut diagnosis).await
+                }
                 Err(problem) => diagnosis.fail(NAME, problem, "Remove the cause and run the test again"),
             }
         }

@@ -218,11 +218,11 @@ async fn gates(sap: &Sap, diagnosis: &mut Diagnosis) {
     if sap.has_unit_tests() {
         diagnosis.pass("unitTests", "the system offers ABAP Unit");
     } else {
-        diagnosis.warn("unitTests", "the system does not offer ABAP Unit over ADT", "Leave out --unit-tests");
+        diagnosis.skip("unitTests", "the system does not offer ABAP Unit over ADT");
     }
     match sap.atc_variant(None).await {
         Ok(Variant::Verified(name)) => diagnosis.pass("atc", format!("the system's check variant is {name}")),
-        Ok(Variant::NoAtc) => diagnosis.warn("atc", "the system does not offer ATC over ADT", "Leave out --atc"),
+        Ok(Variant::NoAtc) => diagnosis.skip("atc", "the system does not offer ATC over ADT"),
         Ok(_) => diagnosis.warn("atc", "the system has no usable check variant set", "Name one with --atc-variant"),
         Err(error) => diagnosis.warn("atc", format!("cannot read ATC's settings: {error}"), AUTHORISATIONS),
     }

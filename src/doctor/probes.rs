@@ -6,7 +6,7 @@ use super::write_test::Subject;
 use super::{Assumption, Hosts};
 use crate::checkin::{Interruption, Lanes, Problem, Reason};
 use crate::model::{Content, PartId, Unit};
-use crate::sap::objects::{Change, Context, Live, Scope, Version};
+use crate::sap::objects::{Live, Scope, Version};
 use crate::sap::{self, Activation, Lane, Locked, Reference, Request, Sap, wire};
 
 struct Claim {
@@ -32,7 +32,7 @@ enum Probe {
 }
 
 impl Probe {
-    /// Each begins with no lock held and with the objects active, but for those after `CodeAllOrNothing`.
+    /// In this order, because the later ones leave drafts. Each begins with no lock held.
     const ALL: [Self; 11] = [
         Self::SourceKept,
         Self::ConditionalRead,
@@ -61,11 +61,9 @@ impl Probe {
                 "an unchanged source answers If-None-Match with 304",
                 "Every read carries the whole source",
             ),
-            Self::LockKeepsEtag => tolerated(
-                "lockKeepsEtag",
-                "taking a lock leaves the ETag as it is",
-                "A write costs a further read",
-            ),
+            Self::LockKeepsEtag => {
+                tolerated("lockKeepsEtag", "taking a lock leaves the ETag as it is", "A write costs a further read")
+            }
             Self::CrashRecovery => required(
                 "crashRecovery",
                 "stored cookies end a session and free its locks",
@@ -188,9 +186,9 @@ impl Bench<'_> {
                 crashed.stored().end(&self.sap.system).await?;
                 Ok(!self.is_locked(&interface.lock_uri()).await?)
             }
-            Probe::StaleWriteRefused => match self.save(interface, &text, Some("200001010000000011")).await {
-                Ok(saved) => saved.map(|()| false).or_else(|error| is_refusal(error, |it| it.status() == Some(412))),
-                Err(untested) => Err(untested),
+            Probe::StaleWriteRefused => match self.save(interface, &text, Some("200001010000000011")).await? {
+                Ok(()) => Ok(false),
+                Err(error) => is_refusal(error, |it| it.status() == Some(412)),
             },
             Probe::SavesInactive => {
                 let before = self.active_source(interface).await?;
@@ -258,7 +256,8 @@ impl Bench<'_> {
     }
 
     async fn read(&self, subject: &Subject, version: Version) -> Result<Live> {
-        let live = subject.driver.read(self.sap, &subject.object, version, &Scope::Only([PartId::SOURCE].into())).await?;
+        let live =
+            subject.driver.read(self.sap, &subject.object, version, &Scope::Only([PartId::SOURCE].into())).await?;
         live.ok_or_else(|| Untested(format!("{} has gone", subject.object.key)))
     }
 
@@ -282,18 +281,11 @@ impl Bench<'_> {
     /// Locks and saves a main source, and leaves it locked. The inner result is that of the write alone.
     async fn save(&self, subject: &Subject, text: &Content, etag: Option<&str>) -> Result<sap::Result<()>> {
         let (lane, handle) = self.lock(0, &subject.lock_uri()).await?;
-        let context = Context {
-            sap: self.sap,
-            transport: None,
-            software_component: "",
-            transport_layer: "",
-            language_version: None,
-            objects: std::slice::from_ref(&subject.object),
-        };
-        let current = subject.object.content(&PartId::SOURCE);
-        let change = Change { id: &PartId::SOURCE, content: Some(text), current, etag };
-        let locked = Locked { lane, handle: &handle, transport: None };
-        Ok(subject.driver.write(&context, &locked, &subject.object, &[change]).await)
+        // Not through the driver, which answers a refused ETag by comparing texts and trying again.
+        let uri = subject.driver.part_uri(&subject.object, &PartId::SOURCE);
+        let write = Request::put(uri).body(wire::TEXT, text.render().into_owned());
+        let write = etag.into_iter().fold(write, |write, etag| write.header("if-match", etag));
+        Ok(Locked { lane, handle: &handle, transport: None }.send(write).await.map(drop))
     }
 
     async fn activate(&self, subjects: &[&Subject]) -> sap::Result<Activation> {

@@ -267,12 +267,18 @@ pub(super) const SAMPLES: &[Sample] = &[
         ..sample("DRTY", "ZDOC_{ID}_DRTY", "{{header}}")
     },
     Sample {
-        files: &[("acds", "define scalar function ZDOC_{ID}_DSFD\n  with parameters p{n} : abap.int4\n  returns abap.int4")],
+        files: &[(
+            "acds",
+            "define scalar function ZDOC_{ID}_DSFD\n  with parameters p{n} : abap.int4\n  returns abap.int4",
+        )],
         ..sample("DSFD", "ZDOC_{ID}_DSFD", "{{header}}")
     },
     Sample {
         needs: Some("TABL"),
-        files: &[("acds", "define dynamic cache ZDOC_{ID}_DTDC on zdoc_{id}_tabl\n{\n  // {n}\n  note,\n  count(*)\n}")],
+        files: &[(
+            "acds",
+            "define dynamic cache ZDOC_{ID}_DTDC on zdoc_{id}_tabl\n{\n  // {n}\n  note,\n  count(*)\n}",
+        )],
         ..sample("DTDC", "ZDOC_{ID}_DTDC", "{{header}}")
     },
     Sample {

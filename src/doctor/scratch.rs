@@ -114,7 +114,10 @@ impl Scratch {
             if sample.metadata.starts_with('{') {
                 add(&format!("{stem}.json"), sample.metadata);
             } else {
-                add(&format!("{stem}.xml"), &format!(r#"<abapGit version="v1.0.0">{}</abapGit>"#, asx(sample.metadata)));
+                add(
+                    &format!("{stem}.xml"),
+                    &format!(r#"<abapGit version="v1.0.0">{}</abapGit>"#, asx(sample.metadata)),
+                );
             }
             sample.files.iter().for_each(|(suffix, text)| add(&format!("{stem}.{suffix}"), text));
         }

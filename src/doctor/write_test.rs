@@ -106,7 +106,9 @@ impl Test<'_> {
             let steps = Step::ALL.map(|step| (step, Status::Skipped)).into();
             let result = TypeResult { r#type: sample.label, name: object.key.name.clone(), steps, message: None };
             match (&object.support, objects::driver(object.key.kind), self.lacks(sample)) {
-                (Support::Unsupported(why), ..) => unsupported.push(TypeResult { message: Some(why.clone()), ..result }),
+                (Support::Unsupported(why), ..) => {
+                    unsupported.push(TypeResult { message: Some(why.clone()), ..result })
+                }
                 (_, Some(driver), None) => self.subjects.push(Subject { sample, object, driver, result }),
                 (.., message) => unsupported.push(TypeResult { message, ..result }),
             }
@@ -164,7 +166,9 @@ impl Test<'_> {
         self.wrote |= report.wrote;
         use Reason::{Interrupted, LogonRejected, StorageFailed, SystemUnreachable};
         match report.problem {
-            Some(it @ Problem { reason: Interrupted | LogonRejected | StorageFailed | SystemUnreachable, .. }) => Err(it),
+            Some(it @ Problem { reason: Interrupted | LogonRejected | StorageFailed | SystemUnreachable, .. }) => {
+                Err(it)
+            }
             _ => Ok(report),
         }
     }

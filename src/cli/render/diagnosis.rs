@@ -62,6 +62,7 @@ fn types(screen: &mut Screen, test: &WriteTest) {
         screen.put(PLAIN, format_args!("{:16}", result.r#type));
         for (step, status) in &result.steps {
             let ((style, word), width) = (look(*status), step.as_str().len() + 2);
+            let width = if *step == Step::Delete && result.message.is_none() { 0 } else { width };
             screen.put(style, format_args!("{word:width$}"));
         }
         screen.line(PLAIN, result.message.as_deref().unwrap_or_default());

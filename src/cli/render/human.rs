@@ -128,9 +128,7 @@ fn run(screen: &mut Screen, view: &View) {
     for object in listed {
         let (state, key) = (view.state(object), &object.key);
         screen.put(style(state), format_args!("  {:9}", state.label()));
-        match remark(object)
-            .filter(|_| !state.is_planned() || object.support != Support::Full || object.diffs.is_empty())
-        {
+        match remark(object) {
             Some(remark) => screen
                 .put(PLAIN, format_args!("  {} {:width$}  ", key.kind, key.name))
                 .line(if state.tone() == Tone::Bad { PLAIN } else { DIM }, remark),

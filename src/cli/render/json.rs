@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
-use super::{View, remark};
+use super::View;
 use crate::checkin::{self, CheckReport, ObjectReport};
 use crate::cli::terminal;
 use crate::model::{Action, Finding, Format, Kind, ObjectKey, Outcome};
@@ -42,7 +42,7 @@ struct Object<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     outcome: Option<Outcome>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    message: Option<String>,
+    message: Option<&'a str>,
 }
 
 #[derive(Serialize)]
@@ -125,7 +125,7 @@ fn object(object: &ObjectReport) -> Object<'_> {
         omitted_parts: object.support.omitted_parts(),
         action: object.action,
         outcome: object.outcome,
-        message: remark(object),
+        message: object.message.as_deref(),
     }
 }
 

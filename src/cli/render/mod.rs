@@ -13,7 +13,7 @@ use std::time::Duration;
 
 use crate::checkin::{CheckCase, CheckReport, ObjectReport, Report, Verdict};
 use crate::model::text::count;
-use crate::model::{Action, Finding, Outcome, Severity, Support};
+use crate::model::{Action, Finding, Outcome, Severity};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Mode {
@@ -176,13 +176,12 @@ impl View {
 
 /// What there is to say about an object besides its state.
 fn remark(object: &ObjectReport) -> Option<String> {
-    let support = match &object.support {
-        Support::Full => None,
-        Support::Partial(parts) => Some(format!("not written: {}", parts.join(", "))),
-        Support::Generated => Some("SAP generates it".to_owned()),
-        Support::Unsupported(reason) => Some(reason.clone()),
-    };
-    object.message.clone().or(support)
+    let omitted = object.support.omitted_parts();
+    let omitted = (!omitted.is_empty()).then(|| format!("not written: {}", omitted.join(", ")));
+    // These only repeat the state.
+    let is_news = |message: &String| message != "not attempted" && !message.starts_with("would be ");
+    let said: Vec<_> = object.message.clone().filter(is_news).into_iter().chain(omitted).collect();
+    (!said.is_empty()).then(|| said.join("; "))
 }
 
 fn gate_name(check: &CheckReport) -> &'static str {

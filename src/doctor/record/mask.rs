@@ -1,6 +1,7 @@
 //! Finds the names and secrets in SAP's answers, and replaces each with the same stand-in wherever it appears.
 
-use std::collections::HashMap;
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use percent_encoding::percent_decode_str;
 use serde_json::Value;
@@ -42,8 +43,9 @@ pub(super) enum Class {
 
 #[derive(Default)]
 pub(super) struct Mask {
-    /// What to replace, in lower case and the longest first, and with what.
-    words: Vec<(String, String)>,
+    /// What to replace, in lower case, and with what. By first byte, and then the longest first.
+    words: BTreeMap<u8, Vec<(String, String)>>,
+    known: HashSet<String>,
     counts: HashMap<Class, usize>,
     cookies: HashMap<String, usize>,
 }
@@ -52,7 +54,7 @@ impl Mask {
     pub fn add(&mut self, class: Class, word: &str) {
         let word = word.trim();
         let lower = word.to_ascii_lowercase();
-        if word.is_empty() || PUBLIC_WORDS.contains(&lower.as_str()) || self.words.iter().any(|(it, _)| *it == lower) {
+        if word.is_empty() || PUBLIC_WORDS.contains(&lower.as_str()) || !self.known.insert(lower) {
             return;
         }
         let number = self.counts.entry(class).and_modify(|count| *count += 1).or_insert(1);
@@ -61,11 +63,12 @@ impl Mask {
             Class::Host => format!("host{number}.invalid"),
             Class::Secret => format!("MASKED{number}"),
         };
-        for spelling in [word.to_owned(), word.to_uppercase(), wire::encode(word), xml::escape(word)] {
-            self.words.push((spelling.to_ascii_lowercase(), stand_in.clone()));
+        let spellings = [word.to_owned(), word.to_uppercase(), wire::encode(word), xml::escape(word)];
+        for spelling in HashSet::from(spellings.map(|spelling| spelling.to_ascii_lowercase())) {
+            let words = self.words.entry(spelling.as_bytes()[0]).or_default();
+            words.push((spelling, stand_in.clone()));
+            words.sort_by_key(|(word, _)| Reverse(word.len()));
         }
-        self.words.sort_by(|(one, _), (other, _)| other.len().cmp(&one.len()).then_with(|| one.cmp(other)));
-        self.words.dedup_by(|(one, _), (other, _)| one == other);
     }
 
     /// Adds the host of every URL in a text, and any credentials in front of it.
@@ -148,12 +151,14 @@ impl Mask {
         let bytes = lower.as_bytes();
         let is_inside_word = |at: usize| {
             let follows_escape = at >= 3 && bytes[at - 3] == b'%';
-            at > 0 && !follows_escape && bytes.get(at - 1..=at).is_some_and(|it| it.iter().all(u8::is_ascii_alphanumeric))
+            at > 0
+                && !follows_escape
+                && bytes.get(at - 1..=at).is_some_and(|it| it.iter().all(u8::is_ascii_alphanumeric))
         };
         while let Some(c) = text[at..].chars().next() {
             let is_here = |word: &str| lower[at..].starts_with(word) && !is_inside_word(at + word.len());
-            let candidates = if is_inside_word(at) { &[][..] } else { &self.words };
-            match candidates.iter().find(|(word, _)| is_here(word)) {
+            let candidates = self.words.get(&bytes[at]).filter(|_| !is_inside_word(at));
+            match candidates.and_then(|words| words.iter().find(|(word, _)| is_here(word))) {
                 Some((word, stand_in)) => {
                     masked.push_str(stand_in);
                     at += word.len();
@@ -240,7 +245,8 @@ mod tests {
 
     #[test]
     fn gcts_loses_its_configuration_and_the_credentials_in_its_urls() {
-        let answer = r#"{"result":[{"config":[{"key":"AUTH","value":"t0ps3cret"}],"url":"https://ci:t0ken@git.example/a"}]}"#;
+        let answer =
+            r#"{"result":[{"config":[{"key":"AUTH","value":"t0ps3cret"}],"url":"https://ci:t0ken@git.example/a"}]}"#;
         let masked = masked(answer);
         assert!(!["t0ps3cret", "t0ken", "git.example"].iter().any(|secret| masked.contains(secret)), "{masked}");
         assert!(masked.contains("result"), "{masked}");
