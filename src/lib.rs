@@ -22,6 +22,8 @@ mod checkin;
 mod cli;
 mod controller;
 mod doctor;
+#[cfg(test)]
+mod evidence;
 mod format;
 #[cfg(test)]
 mod fuzz;

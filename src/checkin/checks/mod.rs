@@ -85,3 +85,6 @@ fn name_some(cases: &[&CheckCase]) -> String {
     };
     some_of(cases.iter().map(name), 3, "; ")
 }
+
+#[cfg(test)]
+mod tests;

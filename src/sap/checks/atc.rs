@@ -64,6 +64,16 @@ impl AtcRun {
         self.findings = objects.into_iter().flat_map(findings).collect();
     }
 
+    /// Whether a run in the background is over. Releases differ in the document and in its words.
+    pub fn is_finished(response: &Response) -> Result<bool> {
+        let status = attribute(&response.document("run")?, "status");
+        match status.to_ascii_lowercase().as_str() {
+            "completed" | "finished" => Ok(true),
+            "running" | "not yet started" | "scheduled" => Ok(false),
+            _ => Err(Error::Unexpected(format!("the ATC run ended as {status:?}"))),
+        }
+    }
+
     /// Whether the run counted findings of this priority or a more urgent one, and the worklist shows none.
     pub fn hides_findings(&self, priority: u8) -> bool {
         self.counted.iter().flatten().take(priority.into()).any(|count| *count > 0)
@@ -81,16 +91,6 @@ fn findings(object: &Element) -> Vec<AtcFinding> {
         location: attribute(finding, "location"),
     };
     object.all("findings/finding").into_iter().map(finding).collect()
-}
-
-/// Whether a run in the background is over. Releases differ in the document and in its words.
-pub(super) fn is_finished(response: &Response) -> Result<bool> {
-    let status = attribute(&response.document("run")?, "status");
-    match status.to_ascii_lowercase().as_str() {
-        "completed" | "finished" => Ok(true),
-        "running" | "not yet started" | "scheduled" => Ok(false),
-        _ => Err(Error::Unexpected(format!("the ATC run ended as {status:?}"))),
-    }
 }
 
 fn path(rest: &str) -> String {
@@ -160,7 +160,7 @@ impl Sap {
         let request = Request::get(path(&format!("runs/{}", wire::encode(id))))
             .accept("application/vnd.sap.atc.run.v1+xml, application/vnd.sap.adt.backgroundrun.v1+xml");
         let started = Instant::now();
-        while !is_finished(&self.send(request.clone()).await?)? {
+        while !AtcRun::is_finished(&self.send(request.clone()).await?)? {
             if started.elapsed() > DEADLINE {
                 return Err(Error::Unexpected(format!("the ATC run has not finished after {} s", DEADLINE.as_secs())));
             }

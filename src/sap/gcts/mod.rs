@@ -195,3 +195,6 @@ impl Service<'_> {
         self.change(at(Method::POST, rid, "/deploy").body(JSON, json!({"scope": "CRNTCOMMIT"}).to_string())).await
     }
 }
+
+#[cfg(test)]
+mod tests;
