@@ -33,6 +33,7 @@
 //! | See what is left | [`Sim::locks`], [`Sim::sessions`] |
 //! | Go back | [`Sim::snapshot`], [`Sim::restore`] |
 //! | Logon | [`Sim::set_password`], [`Sim::failed_logons`], [`Sim::expire_sessions`], [`Sim::expire_tokens`] |
+//! | gCTS | [`Sim::track_in_gcts`], [`Sim::gcts_repositories`] |
 //! | Count | [`Sim::requests`], [`Sim::peak_in_flight`], [`Sim::violations`], [`Sim::reset_log`] |
 //! | Time | [`Sim::now`], [`Sim::advance_clock`], [`Sim::freeze_clock`] |
 //! | Break things | [`Sim::inject`], [`Sim::hold`], [`Sim::clear_faults`], [`Sim::set_outage`] |
@@ -52,7 +53,7 @@
 //! | `GET /_sim/objects`, `GET /_sim/requests`, `GET /_sim/stats` | |
 //! | `POST /_sim/reset` | clears the statistics |
 //!
-//! Inside, `server` speaks HTTP and injects faults, `adt` holds the endpoints, `system` the state, and `kinds` what
+//! Inside, `server` speaks HTTP and injects faults, `adt` and `gcts` hold the endpoints, `system` the state, and `kinds` what
 //! differs between object types. `abap`, `ddl`, `resolve` and `sql` are what activation and the data preview understand.
 
 mod abap;
@@ -60,6 +61,7 @@ mod adt;
 mod clock;
 mod config;
 mod ddl;
+mod gcts;
 mod handle;
 mod kinds;
 mod resolve;
@@ -72,7 +74,7 @@ mod wire;
 mod xml;
 
 pub use config::{Config, Profile};
-pub use handle::{Draft, Error, LockInfo, ObjectInfo, SessionInfo, Sim, Snapshot, TransportInfo};
+pub use handle::{Draft, Error, GctsInfo, LockInfo, ObjectInfo, SessionInfo, Sim, Snapshot, TransportInfo};
 pub use server::faults::{Fault, Gate, Injection, Moment, When};
 pub use server::log::Logged;
 pub use switches::Switches;

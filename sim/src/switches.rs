@@ -103,4 +103,30 @@ switches! {
     cds_description_fixed = "cds-description-fixed",
     /// A missing view or search help reads as 200 without a package.
     missing_gui_object_answers = "missing-gui-object-answers",
+    /// A check run sees the inactive versions of other objects.
+    check_sees_inactive = "check-sees-inactive",
+    /// ABAP Unit answers with an empty result, whatever there is to run.
+    unit_answer_empty = "unit-answer-empty",
+    /// A run without tests has no `noTestClasses` alert.
+    unit_no_tests_silent = "unit-no-tests-silent",
+    /// ATC reports a tool failure and no findings.
+    atc_tool_failure = "atc-tool-failure",
+    /// The first read of a finished worklist is empty.
+    atc_worklist_late = "atc-worklist-late",
+    /// ATC runs synchronously even with `clientWait=false`.
+    atc_always_waits = "atc-always-waits",
+    /// A worklist lists only objects with findings.
+    atc_omits_clean_objects = "atc-omits-clean-objects",
+    /// ATC does not check objects in `$` packages.
+    atc_skips_local_objects = "atc-skips-local-objects",
+    /// gCTS answers 404, as it always does on `nw752`.
+    gcts_absent = "gcts-absent",
+    /// gCTS answers 403, as it always does on `btp`.
+    gcts_forbidden = "gcts-forbidden",
+    /// A failed import changes nothing: no object, no commit and no activity.
+    gcts_failed_import_stays = "gcts-failed-import-stays",
+    /// A failed import answers 200; only the activity's `rc` tells.
+    gcts_failed_import_answers_ok = "gcts-failed-import-answers-ok",
+    /// A clone, switch or pull answers 504, and is carried out two gCTS requests later.
+    gcts_answer_lost = "gcts-answer-lost",
 }

@@ -4,6 +4,7 @@ pub mod blocks;
 pub mod lexer;
 mod references;
 pub mod signature;
+pub mod unit_tests;
 
 use crate::resolve::Facts;
 

@@ -16,12 +16,19 @@ struct Collector {
 
 pub fn collect(statements: &[Statement]) -> Facts {
     let macros: BTreeSet<_> = statements.iter().filter(|s| s.keyword() == "DEFINE").map(|s| s.word(1)).collect();
+    let fetches_badi = |statement: &&Statement| statement.word(0) == "GET" && statement.word(1) == "BADI";
+    let badis: BTreeSet<_> =
+        statements.iter().filter(fetches_badi).filter_map(|s| s.word(2).rsplit('>').next()).collect();
     let mut collector = Collector::default();
     for statement in outside_macros(statements) {
         if macros.contains(statement.word(0)) {
             // A macro may declare any of its arguments.
             statement.tokens.iter().for_each(|token| collector.declare_type(token.text));
             continue;
+        }
+        if matches!(statement.keyword(), "DATA" | "CLASS-DATA") && badis.contains(statement.word(1)) {
+            // A BAdI is defined inside an enhancement spot, and is no object of its own.
+            collector.declare_type(statement.word(5));
         }
         collector.declarations(statement);
         collector.by_statement(statement);
@@ -128,7 +135,7 @@ impl Collector {
             ("READ" | "MODIFY", "ENTITIES") => self.refer(statement, 3, Want::Behavior),
             ("CALL", "TRANSFORMATION") => self.refer(statement, 2, Want::Transformation),
             ("CATCH", first) if first != "SYSTEM-EXCEPTIONS" => self.refer_until(statement, 1, &["INTO"]),
-            ("METHOD", _) => self.interface_component(&statement.tokens[1.min(statement.tokens.len() - 1)], 0),
+
             ("ALIASES", _) if statement.tokens.len() > 3 => self.interface_component(&statement.tokens[3], 0),
             ("METHODS" | "CLASS-METHODS" | "FORM" | "FUNCTION", _) => self.signature(statement),
             ("DATA" | "CLASS-DATA" | "TYPES" | "CONSTANTS" | "STATICS" | "FIELD-SYMBOLS" | "PARAMETERS", _)
@@ -191,7 +198,7 @@ impl Collector {
                 {
                     self.refer(statement, index, Want::Type);
                 }
-                "OF" if statement.word(index.wrapping_sub(2)) == "INSTANCE" => {
+                "OF" if statement.word(index.wrapping_sub(2)) == "INSTANCE" && statement.keyword() != "GET" => {
                     self.refer(statement, index, Want::Class)
                 }
                 _ => {}

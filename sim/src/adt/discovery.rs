@@ -14,6 +14,12 @@ const SERVICE: &str = "application/atomsvc+xml";
 const SERVICES: &[(&str, &str)] = &[
     ("activation", ""),
     ("activation/inactiveobjects", ""),
+    ("checkruns", ""),
+    ("abapunit/testruns", "application/vnd.sap.adt.abapunit.testruns.config.v1+xml"),
+    ("atc/customizing", ""),
+    ("atc/variants", ""),
+    ("atc/worklists", ""),
+    ("atc/runs", ""),
     ("cts/transportchecks", ""),
     ("cts/transports", ""),
     ("cts/transportrequests", "application/vnd.sap.adt.transportorganizer.v1+xml"),

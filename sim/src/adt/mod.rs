@@ -1,6 +1,7 @@
 //! The endpoints below `/sap/bc/adt/`.
 
 mod activation;
+pub mod checks;
 mod create;
 mod deletion;
 mod discovery;
@@ -75,6 +76,9 @@ pub fn route(call: &mut Call) -> Answer {
         ("GET", ["activation", "runs", id]) => activation::run_status(call, id),
         ("GET", ["activation", "results", id]) => activation::run_result(call, id),
         ("GET", ["activation", "inactiveobjects"]) => inactive::list(call),
+        ("POST", ["checkruns"]) => checks::syntax::run(call),
+        ("POST", ["abapunit", "testruns"]) => checks::unit::run(call),
+        (_, ["atc", rest @ ..]) => checks::atc::route(call, method, rest),
         ("POST", ["cts", "transportchecks"]) => transports::check(call),
         ("POST", ["cts", "transports"]) => transports::create(call),
         (_, ["cts", "transportrequests", rest @ ..]) => transports::organizer(call, method, rest),

@@ -73,6 +73,19 @@ pub struct TransportInfo {
     pub objects: Vec<String>,
 }
 
+/// A repository that gCTS knows.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct GctsInfo {
+    /// Its `rid`.
+    pub id: String,
+    /// Its remote.
+    pub url: String,
+    /// Empty before the clone.
+    pub branch: String,
+    /// Empty before the clone.
+    pub commit: String,
+}
+
 fn info(object: &Object) -> ObjectInfo {
     let package = if object.is_package() { crate::kinds::package::parent_name(object) } else { &object.package };
     ObjectInfo {
@@ -159,6 +172,18 @@ impl Sim {
             released: request.released,
             tasks: request.tasks.iter().map(|task| task.number.clone()).collect(),
             objects: request.entries().map(|(code, name)| format!("{code} {name}")).collect(),
+        });
+        infos.collect()
+    }
+
+    /// Every gCTS repository.
+    pub fn gcts_repositories(&self) -> Vec<GctsInfo> {
+        let system = &self.shared.lock().system;
+        let infos = system.services.gcts.repositories.iter().map(|(id, repository)| GctsInfo {
+            id: id.clone(),
+            url: repository.url.clone(),
+            branch: repository.branch.clone(),
+            commit: repository.commit.clone(),
         });
         infos.collect()
     }

@@ -9,7 +9,7 @@ use std::thread::JoinHandle;
 use std::time::{Duration, SystemTime};
 use std::{fmt, io};
 
-pub use inspect::{Draft, LockInfo, ObjectInfo, SessionInfo, TransportInfo};
+pub use inspect::{Draft, GctsInfo, LockInfo, ObjectInfo, SessionInfo, TransportInfo};
 use tokio::sync::oneshot;
 
 use crate::server::faults::Faults;

@@ -4,7 +4,7 @@
 use std::sync::Arc;
 
 use super::{Error, Sim, address};
-use crate::kinds::{self, gui, package};
+use crate::gcts;
 use crate::system::System;
 use crate::system::object::{HEAD, Object, Origin};
 use crate::uri::Address;
@@ -45,14 +45,6 @@ fn expect_no_other_editor(system: &System, user: &str, address: &Address) -> Res
     }
 }
 
-fn ensure_package(system: &mut System, name: &str, parent: &str) {
-    if system.repository.package(name).is_none() {
-        let inherited = system.repository.package(parent).map_or("HOME", |parent| package::component(parent));
-        let component = if name.starts_with('$') { "LOCAL" } else { inherited }.to_owned();
-        package::install(system, name, name, parent, &component, system.stamp(SEEDER));
-    }
-}
-
 impl Sim {
     /// Makes a package, unless it exists. A name with `$` is local; any other takes the software component of its
     /// parent, or is transportable if it has none. Its description is its name.
@@ -61,7 +53,7 @@ impl Sim {
         if !parent.is_empty() && system.repository.package(&parent).is_none() {
             return Err(Error(format!("package {parent} does not exist")));
         }
-        ensure_package(system, &name.to_uppercase(), &parent);
+        system.ensure_package(&name.to_uppercase(), &parent, SEEDER);
         Ok(())
     }
 
@@ -73,7 +65,7 @@ impl Sim {
             if address.kind.created_status.is_none() {
                 return Err(Error(format!("{uri} cannot be created by itself; seed its owner, or make a stub")));
             }
-            ensure_package(system, &package.to_uppercase(), "");
+            system.ensure_package(&package.to_uppercase(), "", SEEDER);
             let object =
                 Object::new(address.kind, &address.name, package, address.container.as_deref(), system.stamp(SEEDER));
             system.install(Object { origin: Origin::Developed, ..object }, address.kind.rules.blank(&address.name));
@@ -92,15 +84,7 @@ impl Sim {
         if code.starts_with("DEVC") {
             return self.seed_package(&name, None);
         }
-        let system = &mut self.shared.lock().system;
-        ensure_package(system, &package.to_uppercase(), "");
-        let creatable = kinds::ALL.iter().filter(|kind| kind.created_status.is_some() && !kind.is_nested());
-        let object = match creatable.copied().find(|kind| kind.adt_type.starts_with(&code)) {
-            Some(kind) => Object::new(kind, &name, package, None, system.stamp(SEEDER)),
-            None => gui::object(&code, &name, package, system.stamp(SEEDER)),
-        };
-        let head = object.kind.rules.blank(&name);
-        system.install(Object { origin: Origin::Stub, ..object }, head);
+        self.shared.lock().system.install_stub(&code, &name, &package.to_uppercase(), SEEDER);
         Ok(())
     }
 
@@ -177,5 +161,11 @@ impl Sim {
         system.request_containing(number)?;
         system.transports.release(number);
         Ok(())
+    }
+
+    /// Registers a cloned gCTS repository that holds these packages, without fetching anything.
+    pub fn track_in_gcts(&self, id: &str, url: &str, packages: &[&str]) {
+        let repository = gcts::Repository::tracking(url, packages);
+        self.shared.lock().system.services.gcts.repositories.insert(id.to_owned(), repository);
     }
 }

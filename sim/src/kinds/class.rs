@@ -12,7 +12,7 @@ use crate::{Profile, clock};
 pub const TESTS: &str = "includes/testclasses";
 
 /// Each part with the suffix of the include that stores it.
-const INCLUDES: [(&str, &str); 5] = [
+pub const INCLUDES: [(&str, &str); 5] = [
     ("includes/definitions", "CCDEF"),
     ("includes/implementations", "CCIMP"),
     ("includes/macros", "CCMAC"),

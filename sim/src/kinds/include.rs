@@ -42,18 +42,29 @@ pub fn main_programs<'a>(system: &'a System, include: &Object) -> Vec<&'a Object
     mains
 }
 
-/// The newest sources of these objects and of all that they include.
-pub fn compiled_with<'a>(system: &'a System, objects: &[&'a Object]) -> Vec<&'a Content> {
-    let (mut unit, mut seen, mut pending) = (Vec::new(), BTreeSet::new(), objects.to_vec());
+/// These objects and all that their newest versions include.
+pub fn with_includes<'a>(system: &'a System, objects: &[&'a Object]) -> Vec<&'a Object> {
+    let (mut unit, mut pending) = (Vec::new(), objects.to_vec());
+    let mut seen: BTreeSet<_> = objects.iter().map(|object| &object.uri).collect();
     while let Some(object) = pending.pop() {
-        for version in object.parts.values().filter_map(|part| part.newest()) {
-            let included = version.content.facts.references.iter().filter(|reference| reference.want == Want::Include);
-            let found = included.flat_map(|reference| system.repository.find(Facet::Name, &reference.name));
-            pending.extend(found.filter(|include| seen.insert(&include.uri)).map(|include| &**include));
-            unit.push(&*version.content);
-        }
+        let references = newest_contents(object).flat_map(|content| &content.facts.references);
+        let included = references.filter(|reference| reference.want == Want::Include);
+        let found = included.flat_map(|reference| system.repository.find(Facet::Name, &reference.name));
+        pending.extend(
+            found.filter(|found| found.adt_type.ends_with("/I") && seen.insert(&found.uri)).map(|found| &**found),
+        );
+        unit.push(object);
     }
     unit
+}
+
+fn newest_contents(object: &Object) -> impl Iterator<Item = &Content> {
+    object.parts.values().filter_map(|part| Some(&*part.newest()?.content))
+}
+
+/// The newest sources of these objects and of all that they include.
+pub fn compiled_with<'a>(system: &'a System, objects: &[&'a Object]) -> Vec<&'a Content> {
+    with_includes(system, objects).into_iter().flat_map(newest_contents).collect()
 }
 
 impl Rules for Include {

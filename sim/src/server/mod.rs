@@ -19,7 +19,7 @@ use tokio::net::TcpListener;
 use crate::adt::{self, logon, oauth};
 use crate::system::{System, sessions};
 use crate::wire::{Reply, Request};
-use crate::{Profile, Violation};
+use crate::{Profile, Violation, gcts};
 
 const MAX_BODY: usize = 64 << 20;
 
@@ -165,10 +165,18 @@ fn short_dump(shared: &Shared, request: &Request, unsent: Option<Reply>) -> Repl
 }
 
 async fn act(shared: &Arc<Shared>, request: &Request) -> Reply {
+    let remote = gcts::remote_for(&shared.lock().system, request);
+    let fetched = match remote {
+        Some(remote) => tokio::task::spawn_blocking(move || remote.fetch()).await.ok(),
+        None => None,
+    };
     let system = &mut shared.lock().system;
     let answer = match request.path.as_str() {
         logon::LOGOFF => Ok(logon::log_off(system, request)),
         oauth::PATH if system.is(Profile::Btp) => oauth::token(system, request),
+        path if path.starts_with(gcts::ROOT) => {
+            logon::serve(system, request, &mut |call| gcts::route(call, fetched.clone()))
+        }
         _ => logon::serve(system, request, &mut adt::route),
     };
     answer.unwrap_or_else(|refusal| refusal)

@@ -2,7 +2,7 @@
 
 use super::System;
 use super::object::{HEAD, MAIN, Object, Origin, Stamp};
-use crate::kinds::{Family, Kind};
+use crate::kinds::{self, Family, Kind, gui, package};
 use crate::wire::Answer;
 use crate::xml::Element;
 
@@ -22,6 +22,27 @@ impl System {
         }
         self.repository.put(object.clone());
         rules.created(self, &object);
+    }
+
+    /// Makes a package unless it exists: local with `$`, else in its parent's software component or in `HOME`.
+    pub fn ensure_package(&mut self, name: &str, parent: &str, user: &str) {
+        if self.repository.package(name).is_none() {
+            let inherited = self.repository.package(parent).map_or("HOME", |parent| package::component(parent));
+            let component = if name.starts_with('$') { "LOCAL" } else { inherited }.to_owned();
+            package::install(self, name, name, parent, &component, self.stamp(user));
+        }
+    }
+
+    /// Makes an active object without content, of a type such as `VIEW` or `PROG/I`.
+    pub fn install_stub(&mut self, code: &str, name: &str, package: &str, user: &str) {
+        self.ensure_package(package, "", user);
+        let mut creatable = kinds::ALL.iter().filter(|kind| kind.created_status.is_some() && !kind.is_nested());
+        let object = match creatable.find(|kind| kind.adt_type.starts_with(code)) {
+            Some(kind) => Object::new(kind, name, package, None, self.stamp(user)),
+            None => gui::object(code, name, package, self.stamp(user)),
+        };
+        let head = object.kind.rules.blank(name);
+        self.install(Object { origin: Origin::Stub, ..object }, head);
     }
 
     /// A copy of the object with a new inactive source, as SAP would store the text.

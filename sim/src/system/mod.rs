@@ -30,6 +30,15 @@ pub enum Violation {
     OversizedDictionaryBatch(usize),
 }
 
+/// What endpoints remember from one request to the next.
+#[derive(Clone, Default)]
+pub struct Services {
+    /// The messages of background activations, by run.
+    pub activation_runs: BTreeMap<String, Element>,
+    pub atc: crate::adt::checks::atc::Atc,
+    pub gcts: crate::gcts::Gcts,
+}
+
 #[derive(Clone)]
 pub struct System {
     pub config: Config,
@@ -39,8 +48,7 @@ pub struct System {
     pub locks: locks::Locks,
     pub repository: repository::Repository,
     pub transports: transports::Transports,
-    /// The messages of background activations, by run.
-    pub activation_runs: BTreeMap<String, Element>,
+    pub services: Services,
     pub violations: Vec<Violation>,
 }
 
@@ -54,7 +62,7 @@ impl System {
             locks: locks::Locks::default(),
             repository: repository::Repository::default(),
             transports: transports::Transports::default(),
-            activation_runs: BTreeMap::new(),
+            services: Services::default(),
             violations: Vec::new(),
         };
         delivered::install(&mut system);

@@ -47,7 +47,7 @@ pub fn at_once(call: &mut Call) -> Answer {
 pub fn start_run(call: &mut Call) -> Answer {
     let selection = select(call)?;
     let (id, messages) = (random_hex(32), run(call.system, selection));
-    call.system.activation_runs.insert(id.clone(), messages);
+    call.system.services.activation_runs.insert(id.clone(), messages);
     Ok(Reply::empty(201).header("location", format!("{ROOT}activation/runs/{id}")))
 }
 
@@ -59,7 +59,8 @@ pub fn run_status(call: &Call, id: &str) -> Answer {
 }
 
 pub fn run_result(call: &Call, id: &str) -> Answer {
-    let messages = call.system.activation_runs.get(id).ok_or_else(|| Reply::no_resource(&call.request.path))?;
+    let messages =
+        call.system.services.activation_runs.get(id).ok_or_else(|| Reply::no_resource(&call.request.path))?;
     Ok(Reply::xml(XML, messages))
 }
 
