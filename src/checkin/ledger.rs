@@ -30,17 +30,14 @@ impl Ledger {
     pub async fn open(stored: Inventory, sap: &Sap, package: &str) -> Result<Self, Problem> {
         let (system, url) = (&sap.identity.system_id, sap.system.url());
         let named_alike = |target: &Target| target.system == *system && target.package == package;
-        let mut position = stored.targets.iter().position(|target| named_alike(target) && target.url == url);
-        if position.is_none() && stored.targets.iter().any(named_alike) {
-            let made =
-                sap.placement(package).await?.map(|placement| placement.created_at).filter(|time| !time.is_empty());
-            position =
-                stored.targets.iter().position(|t| named_alike(t) && Some(&t.package_created_at) == made.as_ref());
-        }
+        let position = stored.targets.iter().position(|target| named_alike(target) && target.url == url);
         let mut target = position.map(|position| stored.targets[position].clone()).unwrap_or_default();
-        if target.url != url {
-            // The evidence for one system under two URLs is good enough to detect drift, but not to delete on.
-            target.objects.values_mut().for_each(|entry| entry.released = true);
+        if position.is_none() && stored.targets.iter().any(named_alike) {
+            let made = sap.placement(package).await?.map(|placement| placement.created_at);
+            let twin = stored.targets.iter().find(|t| named_alike(t) && Some(&t.package_created_at) == made.as_ref());
+            // The evidence for one system under two URLs is good enough to protect edits, but not to delete on.
+            let entries = twin.into_iter().flat_map(|twin| twin.objects.clone());
+            target.objects = entries.map(|(key, entry)| (key, Entry { released: true, stamp: None, ..entry })).collect();
         }
         (target.system, target.url, target.package) = (system.clone(), url.to_owned(), package.to_owned());
         target.language = sap.language().to_owned();

@@ -55,7 +55,9 @@ impl Run<'_> {
     /// Settles the request for these jobs, making it if asked to. Nothing else is written.
     pub(super) async fn settle_recording(&mut self, jobs: &[&Job<'_>]) -> Result<Recording, Problem> {
         let (mut recording, checks) = self.ask_what_is_recorded(jobs).await?;
-        let Some(first) = jobs.iter().find(|job| recording.recorded.contains(job.package())) else {
+        let recorded = jobs.iter().filter(|job| recording.recorded.contains(job.package()));
+        // SAP lists our open requests only for a package that exists.
+        let Some(first) = recorded.min_by_key(|job| recording.placements.contains_key(job.package())) else {
             return Ok(recording);
         };
         // A lost answer leaves a request whose number we never saw. Its text finds it again.

@@ -206,7 +206,7 @@ pub(crate) struct Comparison {
 /// `seen` is `None` when SAP lacks the object.
 pub(crate) fn compare(git: &Object, entry: Option<&Entry>, seen: Option<&Seen>) -> Comparison {
     let Some(seen) = seen else {
-        let applied = entry.filter(|entry| !entry.is_creating());
+        let applied = entry.filter(|entry| !entry.is_creating() && !entry.released);
         let committed = applied.is_none_or(|entry| !entry.moved_in_git(git).is_empty());
         return Comparison { work: Work::creation(git), drift: applied.map(|_| Drift::Deleted), committed };
     };

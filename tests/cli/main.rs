@@ -5,4 +5,12 @@
 #[path = "../support/mod.rs"]
 pub mod support;
 
+mod apply;
+mod approval;
+mod drift;
+mod locks;
+mod prune;
+mod restore;
+mod sweep;
+mod transports;
 mod usage;

@@ -2,3 +2,4 @@
 
 pub mod program;
 pub mod repo;
+pub mod site;

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::{ATTEMPTS, Batch, Job, Setback};
 use crate::checkin::lanes::PACKAGE_LANE;
-use crate::checkin::observe::author;
+use crate::checkin::observe::{author, header_stamp};
 use crate::checkin::{Phase, Problem, Reason};
 use crate::model::Unit;
 use crate::plan::confirms;
@@ -90,8 +90,8 @@ impl Batch<'_> {
     /// Reads the object again under its lock. An ETag alone would miss other parts, and edits within one second.
     pub(super) async fn check_as_planned(&self, job: &Job<'_>) -> Result<(), Setback> {
         let Some(planned) = &job.step.sighting else { return Ok(()) };
-        let stamp = |header: Option<&Header>| header.and_then(|header| header.stamp.clone());
-        let then = stamp(planned.header.as_ref()).filter(|_| planned.seen.units.is_empty());
+        let stamp = |header: Option<&Header>| header_stamp(job.object, header).filter(|stamp| stamp.settled);
+        let then = stamp(planned.header.as_ref());
         let mut scope =
             if then.is_some() { Scope::HeaderAnd(job.step.work.differing.clone()) } else { Scope::Everything };
         let mut live = self.read_newest(job, &scope).await?;
