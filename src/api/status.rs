@@ -49,6 +49,11 @@ impl Health {
         self.condition(name).is_some_and(|condition| condition.status == "True")
     }
 
+    /// The annotation's value, if it asks for another run. One that the resource was created with does not.
+    pub fn new_request<'a>(&self, annotation: Option<&'a str>) -> Option<&'a str> {
+        annotation.filter(|_| !self.conditions.is_empty() && annotation != self.last_handled_reconcile_at.as_deref())
+    }
+
     pub fn is_ready_at(&self, generation: i64) -> bool {
         self.observed_generation == generation && self.is(READY)
     }

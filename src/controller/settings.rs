@@ -56,6 +56,17 @@ pub(crate) struct Settings {
     pub log_encoding: LogEncoding,
 }
 
+impl Settings {
+    /// What is wrong with the flags taken together.
+    pub fn check(&self) -> Result<(), String> {
+        let (retry, renew) = (self.leader_election_retry_period.0, self.leader_election_renew_deadline.0);
+        if retry.is_zero() || retry >= renew || renew >= self.leader_election_lease_duration.0 {
+            return Err("leader election needs 0 < retry period < renew deadline < lease duration".into());
+        }
+        Ok(())
+    }
+}
+
 #[derive(Clone, Copy, Debug, ValueEnum)]
 pub(crate) enum LogEncoding {
     Json,
