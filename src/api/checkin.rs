@@ -188,6 +188,8 @@ pub(crate) struct GitSpec {
     /// A Secret with Flux's keys: `username` and `password`, `bearerToken`, `ca.crt`, `tls.crt` and `tls.key`, or
     /// `identity` and `known_hosts`.
     pub secret_ref: Option<SecretRef>,
+    /// A Secret with an HTTP proxy's `address`, and optionally its `username` and `password`.
+    pub proxy_secret_ref: Option<SecretRef>,
     /// A Secret whose `token` verifies this repository's push webhook. Without it, pushes start no run.
     pub webhook_secret_ref: Option<SecretRef>,
 }

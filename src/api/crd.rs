@@ -35,3 +35,14 @@ fn tidy(schema: &mut Value) {
     }
     schema.get_mut("items").into_iter().for_each(tidy);
 }
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_committed_definitions_are_current() {
+        for (file, yaml) in super::crds().unwrap() {
+            let committed = std::fs::read_to_string(format!("{}/crds/{file}", env!("CARGO_MANIFEST_DIR"))).unwrap();
+            assert!(committed == yaml, "crds/{file} is stale; run: cargo run -- crds --output-dir crds");
+        }
+    }
+}

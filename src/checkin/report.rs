@@ -170,6 +170,9 @@ macro_rules! reasons {
         }
 
         impl Reason {
+            #[cfg(test)]
+            pub const ALL: &[Self] = &[$(Self::$name,)*];
+
             pub fn as_str(self) -> &'static str {
                 match self {
                     $(Self::$name => stringify!($name),)*

@@ -62,6 +62,10 @@ impl Pass<'_> {
         if !self.operator.leadership.is_held() {
             return Ok(Next::IDLE);
         }
+        if let Some(left) = run.owned.filter(|left| *left > 0) {
+            let note = format!("{} of another package or system stay in SAP", count(left as usize, "object"));
+            self.operator.tell(self.key(), &self.records.uid, true, Reason::PruneFailed.as_str(), &note).await;
+        }
         if run.report.wrote {
             let note = format!("Deleted its objects in SAP: {}", tally(&run.report.summary()));
             self.operator.tell(self.key(), &self.records.uid, false, OBJECTS_DELETED, &note).await;

@@ -20,10 +20,14 @@ use crate::source::git::Git;
 
 const LOG_OFF_TIMEOUT: Duration = Duration::from_secs(5);
 
-/// Runs until `stop` resolves or leadership is lost. The error says why it could not start or go on.
-pub(crate) async fn run(client: Client, settings: Settings, stop: impl Future<Output = ()>) -> Result<(), String> {
+/// Runs until `stop` resolves. False when it could not start or go on, in which case it has logged why.
+pub(crate) async fn run(client: Client, settings: Settings, stop: impl Future<Output = ()>) -> bool {
     start_logging(&settings);
-    let git = Git::new(u64::from(settings.cache_size) << 20).map_err(|error| error.message)?;
+    operate(client, settings, stop).await.inspect_err(|message| tracing::error!("{message}")).is_ok()
+}
+
+async fn operate(client: Client, settings: Settings, stop: impl Future<Output = ()>) -> Result<(), String> {
+    let git = Git::new(settings.cache_dir.as_deref(), u64::from(settings.cache_size) << 20).map_err(|error| error.message)?;
     let host = std::env::var("HOSTNAME").unwrap_or_else(|_| "operator".into());
     let identity = format!("{host}_{:08x}", RandomState::new().hash_one(()) as u32);
     let operator = Arc::new(Operator {

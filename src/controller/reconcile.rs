@@ -321,7 +321,7 @@ impl Pass<'_> {
 fn read(tree: Tree, options: &format::Options) -> Result<Repository, Box<Report>> {
     format::read(tree, options).map_err(|findings| {
         let errors: Vec<_> = findings.iter().filter(|finding| finding.is_error()).map(Finding::to_string).collect();
-        let problem = Problem::new(Reason::InvalidRepository, crate::model::text::some_of(errors, 3, "; "));
+        let problem = Problem::new(Reason::InvalidRepository, crate::model::text::some_of(errors, 5, "; "));
         Box::new(Report { findings, problem: Some(problem), ..Report::default() })
     })
 }

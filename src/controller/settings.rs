@@ -1,6 +1,7 @@
 //! The operator's flags.
 
 use std::net::SocketAddr;
+use std::path::PathBuf;
 use std::str::FromStr;
 
 use clap::{Args, ValueEnum};
@@ -45,7 +46,10 @@ pub(crate) struct Settings {
     /// How often the Lease is renewed or tried
     #[arg(long, value_name = "DURATION", default_value = "5s")]
     pub leader_election_retry_period: GoDuration,
-    /// The most MiB of fetched commits to keep in the temporary folder
+    /// Where fetched commits are kept [default: the temporary folder]
+    #[arg(long, value_name = "DIR")]
+    pub cache_dir: Option<PathBuf>,
+    /// The most MiB of fetched commits to keep
     #[arg(long, value_name = "MIB", default_value_t = 1024)]
     pub cache_size: u32,
     /// The least important messages to log: error, warn, info or debug

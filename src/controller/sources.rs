@@ -94,7 +94,11 @@ impl Operator {
             Some(reference) => self.cluster.secret(&key.beside(Kind::Secret, &reference.name)).await?.values,
             None => Default::default(),
         };
-        let remote = Box::new(Remote::new(&git.url, &secret).map_err(failed)?);
+        let mut remote = Remote::new(&git.url, &secret).map_err(failed)?;
+        if let Some(reference) = &git.proxy_secret_ref {
+            let proxy = self.cluster.secret(&key.beside(Kind::Secret, &reference.name)).await?;
+            remote = remote.through_proxy(&proxy.values).map_err(failed)?;
+        }
         let wanted = git.reference.clone().unwrap_or_default();
         let GitRef { branch: name_of_branch, tag, semver, name, commit } = wanted.clone();
         let reference = Ref { branch: name_of_branch, tag, semver, name, commit };
@@ -107,7 +111,7 @@ impl Operator {
         let found = Box::pin(self.sources.git.resolve(&remote, &reference, since, timeout)).await.map_err(failed)?;
         let revision = found.to_string();
         let (url, branch) = (Some(git.url.clone()), branch(&wanted, &revision));
-        Ok(Located { revision, url, branch, place: Place::Git(remote, found) })
+        Ok(Located { revision, url, branch, place: Place::Git(Box::new(remote), found) })
     }
 
     async fn locate_artifact(self: &Arc<Self>, worker: &Worker, kind: SourceKind, key: &Key) -> Result<Located, Halt> {

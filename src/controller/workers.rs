@@ -72,7 +72,7 @@ impl Seen {
             seen.uses.extend(spec.depends_on.iter().map(|other| key.target(Kind::Checkin, other)));
             seen.uses.extend(spec.source_ref.map(|source| key.target(Kind::Source(source.kind), &source.reference)));
             if let Some(git) = spec.git {
-                seen.uses.extend(git.secret_ref.as_ref().map(secret));
+                seen.uses.extend(git.secret_ref.iter().chain(&git.proxy_secret_ref).map(secret));
                 seen.webhook = git.webhook_secret_ref.map(|reference| (git.url, secret(&reference)));
             }
         }

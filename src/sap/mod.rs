@@ -32,5 +32,5 @@ pub(crate) use lane::{Lane, Lock, Locked, StoredLane};
 pub(crate) use listing::Placement;
 pub(crate) use message::{Request, Response};
 pub(crate) use stamps::stamped_parts;
-pub(crate) use system::{Sap, System};
+pub(crate) use system::{Observer, Sap, System};
 pub(crate) use transports::TransportCheck;

@@ -123,6 +123,26 @@ fn run(screen: &mut Screen, view: &View) {
     };
     let mut listed: Vec<_> = report.objects.iter().filter(is_listed).collect();
     listed.sort_by_key(|object| Reverse(view.state(object).urgency()));
+    rows(screen, view, listed);
+
+    report.checks.iter().for_each(|check| gate(screen, check));
+    approval(screen, view);
+    if !tally.is_empty() {
+        summary(screen.gap(), view, &tally);
+    }
+    if report.problem.is_none() {
+        how_to_approve(screen, view);
+    }
+}
+
+/// The diffs, then every object in the report's order, then why approval is needed.
+pub(in crate::cli) fn objects(screen: &mut Screen, view: &View) {
+    view.report.objects.iter().for_each(|object| diffs(screen, view, object));
+    rows(screen, view, view.report.objects.iter().collect());
+    approval(screen, view);
+}
+
+fn rows(screen: &mut Screen, view: &View, listed: Vec<&ObjectReport>) {
     let width = name_width(listed.iter().copied());
     screen.gap();
     for object in listed {
@@ -135,19 +155,15 @@ fn run(screen: &mut Screen, view: &View) {
             None => screen.line(PLAIN, format_args!("  {} {}", key.kind, key.name)),
         };
     }
+}
 
-    report.checks.iter().for_each(|check| gate(screen, check));
+fn approval(screen: &mut Screen, view: &View) {
+    let report = &view.report;
     if !report.approval_reasons.is_empty() {
         screen.gap().line(YELLOW.bold(), view.approval_title());
         for reason in &report.approval_reasons {
             screen.line(PLAIN, format_args!("  - {reason}"));
         }
-    }
-    if !tally.is_empty() {
-        summary(screen.gap(), view, &tally);
-    }
-    if report.problem.is_none() {
-        how_to_approve(screen, view);
     }
 }
 

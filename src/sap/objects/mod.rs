@@ -73,6 +73,16 @@ pub(crate) fn driver(kind: Kind) -> Option<&'static dyn Driver> {
     TYPES.iter().find(|(known, _)| *known == kind).map(|(_, driver)| *driver)
 }
 
+/// The types that a system takes, in alphabetical order.
+pub(crate) fn writable_kinds(discovery: &Discovery) -> BTreeSet<Kind> {
+    let is_writable = |(kind, driver): &&(Kind, &dyn Driver)| {
+        let mut object = Object::new(crate::model::ObjectKey::new(*kind, "Z"), "Z", Default::default());
+        driver.adapt(discovery, &mut object);
+        object.support.is_writable()
+    };
+    TYPES.iter().filter(is_writable).map(|(kind, _)| *kind).collect()
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Version {
     Active,
