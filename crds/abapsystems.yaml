@@ -258,15 +258,15 @@ spec:
                   client:
                     description: The client that it was sent to.
                     type: string
-                  origin:
-                    description: The scheme, host and port that it was sent to.
-                    type: string
                   secretVersion:
                     description: The Secret's uid and resource version.
                     type: string
+                  url:
+                    description: The URL that it was sent to.
+                    type: string
                 required:
-                - origin
                 - secretVersion
+                - url
                 type: object
               release:
                 description: The release of SAP_BASIS, such as 758.

@@ -86,7 +86,9 @@ impl Archive {
         let Some(stored) = stored else { return Ok(None) };
         let reader = std::io::BufReader::new(GzDecoder::new(std::io::Cursor::new(stored.bytes)));
         let parsed = off_thread(move || serde_json::from_reader(reader)).await;
-        parsed.map(Some).map_err(|error| Error::new("read the stored report", format!("{error}. Is it of a newer release?")))
+        parsed
+            .map(Some)
+            .map_err(|error| Error::new("read the stored report", format!("{error}. Is it of a newer release?")))
     }
 
     /// As much as the status itself holds.

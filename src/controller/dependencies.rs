@@ -57,7 +57,8 @@ impl Operator {
             if !status.health.is_ready_at(object.metadata.generation.unwrap_or_default()) {
                 return Err(waiting("is not Ready"));
             }
-            if source(key, spec) == source(&other, &theirs) && status.last_applied_revision.as_deref() != Some(revision) {
+            if source(key, spec) == source(&other, &theirs) && status.last_applied_revision.as_deref() != Some(revision)
+            {
                 // It may not have looked since the commit arrived.
                 self.workers.wake(&other);
                 return Err(waiting(&format!("has not applied {revision} yet")));

@@ -208,7 +208,10 @@ impl Host for ClusterHost<'_> {
         } else if self.operator.stopping.is_cancelled() {
             Some(Interruption::Stop("the operator is shutting down".into()))
         } else if self.started.elapsed() >= self.timeout.0 {
-            Some(Interruption::Stop(format!("the timeout of {} ran out; raise spec.timeout if this recurs", self.timeout)))
+            Some(Interruption::Stop(format!(
+                "the timeout of {} ran out; raise spec.timeout if this recurs",
+                self.timeout
+            )))
         } else {
             None
         }

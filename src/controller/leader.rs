@@ -161,7 +161,8 @@ impl Election {
     /// False when the Lease is no longer ours.
     async fn renew(&self, keep: bool) -> Result<bool, Error> {
         let Some(mut lease) = self.read().await? else { return Ok(false) };
-        let Some(spec) = lease.spec.as_mut().filter(|spec| spec.holder_identity.as_ref() == Some(&self.identity)) else {
+        let Some(spec) = lease.spec.as_mut().filter(|spec| spec.holder_identity.as_ref() == Some(&self.identity))
+        else {
             return Ok(false);
         };
         spec.renew_time = Some(MicroTime(jiff::Timestamp::now()));

@@ -27,7 +27,8 @@ pub(crate) async fn run(client: Client, settings: Settings, stop: impl Future<Ou
 }
 
 async fn operate(client: Client, settings: Settings, stop: impl Future<Output = ()>) -> Result<(), String> {
-    let git = Git::new(settings.cache_dir.as_deref(), u64::from(settings.cache_size) << 20).map_err(|error| error.message)?;
+    let git =
+        Git::new(settings.cache_dir.as_deref(), u64::from(settings.cache_size) << 20).map_err(|error| error.message)?;
     let host = std::env::var("HOSTNAME").unwrap_or_else(|_| "operator".into());
     let identity = format!("{host}_{:08x}", RandomState::new().hash_one(()) as u32);
     let operator = Arc::new(Operator {
@@ -116,7 +117,9 @@ async fn check_definitions(operator: &Operator) -> Result<(), String> {
         let api = operator.cluster.within(settings.watch_namespace.as_deref(), &kind.resource());
         let Err(error) = call(format!("list {}s", kind.as_str()), api.list(&params)).await else { continue };
         return Err(match error.code {
-            Some(404) => format!("this cluster has no {} kind. Run: abap-checkin crds | kubectl apply -f -", kind.as_str()),
+            Some(404) => {
+                format!("this cluster has no {} kind. Run: abap-checkin crds | kubectl apply -f -", kind.as_str())
+            }
             Some(403) => format!("{error}. Grant that, or pass --watch-namespace"),
             _ => error.to_string(),
         });

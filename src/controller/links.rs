@@ -171,7 +171,8 @@ impl Operator {
     async fn current(&self, key: &Key) -> Result<Current, Halt> {
         let seat = self.seat(key);
         let _updating = seat.updating.lock().await;
-        let missing = || Cause::SystemNotFound.because(format!("{key} does not exist. Create it, or correct systemRef"));
+        let missing =
+            || Cause::SystemNotFound.because(format!("{key} does not exist. Create it, or correct systemRef"));
         let object = self.cluster.get(key).await?.ok_or_else(missing)?;
         let (spec, status): (SystemSpec, SystemStatus) = (system_spec(key, &object)?, status_of(&object));
         let secret = self.cluster.secret(&key.beside(Kind::Secret, &spec.secret_ref.name)).await?;
@@ -323,5 +324,12 @@ fn connection(spec: &SystemSpec, secret: &SecretData, proxy_secret: Option<&Secr
         None => None,
     };
     let max_sessions = spec.max_sessions.try_into().unwrap_or(1);
-    Ok(Connection { url: spec.url.clone(), client: spec.client.clone(), insecure: spec.insecure, max_sessions, credentials, proxy })
+    Ok(Connection {
+        url: spec.url.clone(),
+        client: spec.client.clone(),
+        insecure: spec.insecure,
+        max_sessions,
+        credentials,
+        proxy,
+    })
 }

@@ -90,8 +90,11 @@ pub(super) fn render(operator: &Operator) -> String {
         let family = Family::<Labels, Gauge>::default();
         for worker in &workers {
             let key = &worker.key;
-            let labels =
-                vec![("kind", key.kind.as_str().into()), ("namespace", key.namespace.clone()), ("name", key.name.clone())];
+            let labels = vec![
+                ("kind", key.kind.as_str().into()),
+                ("namespace", key.namespace.clone()),
+                ("name", key.name.clone()),
+            ];
             read(worker, &locked(&worker.seen)).map(|value| family.get_or_create(&labels).set(value));
         }
         registry.register(name, help, family);

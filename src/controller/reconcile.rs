@@ -239,7 +239,12 @@ impl Pass<'_> {
     }
 
     /// Every run ends here: it settles the status, tells whoever listens, and says when to run again.
-    pub async fn conclude(&mut self, run: Run, spec: Option<&CheckinSpec>, backoff: &mut Backoff) -> Result<Next, Halt> {
+    pub async fn conclude(
+        &mut self,
+        run: Run,
+        spec: Option<&CheckinSpec>,
+        backoff: &mut Backoff,
+    ) -> Result<Next, Halt> {
         let operator = self.operator;
         let (halt, reason, wrote, summary) = (run.halt.clone(), run.reason(), run.report.wrote, run.report.summary());
         let is_cut_short = operator.stopping.is_cancelled() && reason == Reason::Interrupted.as_str() && !wrote;

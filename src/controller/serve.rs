@@ -33,7 +33,8 @@ pub(super) async fn start(operator: &Arc<Operator>) -> Result<(), String> {
         ("webhook", settings.webhook_addr, Router::new().route("/hook", post(push))),
     ] {
         let Some(address) = address.0 else { continue };
-        let failed = |error| format!("cannot listen on {address}: {error}. Choose another --{name}-addr, or 0 for none");
+        let failed =
+            |error| format!("cannot listen on {address}: {error}. Choose another --{name}-addr, or 0 for none");
         let listener = bind(address).await.map_err(failed)?;
         tracing::info!(address = %listener.local_addr().map_err(failed)?, "serving {name}");
         tokio::spawn(axum::serve(listener, router.with_state(operator.clone())).into_future());

@@ -4,7 +4,9 @@ use super::archive::Archive;
 use super::conditions::{Conditions, now};
 use super::halt::{ALL_SUPPORTED, DRIFT_DETECTED, DRY_RUN_SUCCEEDED, Halt, NO_DRIFT, PARTS_SKIPPED, SUCCEEDED};
 use super::records::digest;
-use crate::api::{COMPLETE, CheckStatus, CheckinStatus, DRIFTED, FindingStatus, HistoryEntry, Outcomes, READY, Summary};
+use crate::api::{
+    COMPLETE, CheckStatus, CheckinStatus, DRIFTED, FindingStatus, HistoryEntry, Outcomes, READY, Summary,
+};
 use crate::checkin::{Reason, Remedy, Report};
 use crate::model::text::{count, shorten, some_of};
 use crate::model::{Action, Outcome, Support};
@@ -75,7 +77,8 @@ impl Run {
         use Outcome::{Created, Deleted, Skipped, Unchanged, Updated};
         let mut expected = Summary::new();
         for (outcome, number) in kept.summary.iter().filter(|(outcome, _)| **outcome != Deleted) {
-            *expected.entry(if matches!(outcome, Created | Updated) { Unchanged } else { *outcome }).or_default() += number;
+            *expected.entry(if matches!(outcome, Created | Updated) { Unchanged } else { *outcome }).or_default() +=
+                number;
         }
         let is_worth_keeping = kept.summary != expected || kept.summary_revision == self.revision;
         let is_clean = expected.keys().all(|outcome| matches!(outcome, Unchanged | Skipped));
@@ -162,7 +165,8 @@ fn judge_objects(conditions: &mut Conditions, report: &Report) {
     match skipped.len() {
         0 => conditions.set(COMPLETE, Some(true), ALL_SUPPORTED, "Everything in the repository can be written"),
         number => {
-            let message = format!("{} cannot be written in full: {}", count(number, "object"), some_of(skipped, 10, ", "));
+            let message =
+                format!("{} cannot be written in full: {}", count(number, "object"), some_of(skipped, 10, ", "));
             conditions.set(COMPLETE, Some(false), PARTS_SKIPPED, &message);
         }
     }

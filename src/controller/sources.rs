@@ -69,7 +69,9 @@ impl Sources {
             Place::Git(remote, revision) => {
                 (self.git.read(remote, revision, path, timeout).await, Cause::GitOperationFailed)
             }
-            Place::Artifact { url, digest } => (artifact::read(url, digest, path, timeout).await, Cause::ArtifactFailed),
+            Place::Artifact { url, digest } => {
+                (artifact::read(url, digest, path, timeout).await, Cause::ArtifactFailed)
+            }
         };
         tree.map_err(|error| Halt::from_source(error, passing))
     }
@@ -77,7 +79,12 @@ impl Sources {
 
 impl Operator {
     /// `since` is when the run was asked for: another checkin's later look at the same remote will do.
-    pub async fn locate(self: &Arc<Self>, worker: &Worker, spec: &CheckinSpec, since: Instant) -> Result<Located, Halt> {
+    pub async fn locate(
+        self: &Arc<Self>,
+        worker: &Worker,
+        spec: &CheckinSpec,
+        since: Instant,
+    ) -> Result<Located, Halt> {
         match (&spec.git, &spec.source_ref) {
             (Some(git), None) => self.locate_in_git(&worker.key, git, spec.timeout.0.min(LOOKUP_TIMEOUT), since).await,
             (None, Some(source)) => {
@@ -88,7 +95,13 @@ impl Operator {
         }
     }
 
-    async fn locate_in_git(&self, key: &Key, git: &GitSpec, timeout: Duration, since: Instant) -> Result<Located, Halt> {
+    async fn locate_in_git(
+        &self,
+        key: &Key,
+        git: &GitSpec,
+        timeout: Duration,
+        since: Instant,
+    ) -> Result<Located, Halt> {
         let failed = |error| Halt::from_source(error, Cause::GitOperationFailed);
         let secret = match &git.secret_ref {
             Some(reference) => self.cluster.secret(&key.beside(Kind::Secret, &reference.name)).await?.values,
@@ -118,7 +131,8 @@ impl Operator {
         let api = self.cluster.within(Some(&key.namespace), &self.flux_kind(kind).await?);
         let source = call(format!("read {key}"), api.get_opt(&key.name)).await?;
         *locked(&worker.artifact) = source.as_ref().and_then(artifact_id);
-        let missing = || Cause::ArtifactFailed.because(format!("{key} does not exist. Create it, or correct sourceRef"));
+        let missing =
+            || Cause::ArtifactFailed.because(format!("{key} does not exist. Create it, or correct sourceRef"));
         let source = source.ok_or_else(missing)?.data;
         let text = |pointer| source.pointer(pointer).and_then(|value| value.as_str()).map(str::to_owned);
         let (Some(revision), Some(url)) = (text("/status/artifact/revision"), text("/status/artifact/url")) else {

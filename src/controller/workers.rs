@@ -276,7 +276,12 @@ async fn work(operator: Arc<Operator>, worker: Arc<Worker>) {
 }
 
 /// The error is one that could not be put into the status.
-async fn run_once(operator: &Arc<Operator>, worker: &Worker, memory: &mut Memory, since: Instant) -> Result<Next, Halt> {
+async fn run_once(
+    operator: &Arc<Operator>,
+    worker: &Worker,
+    memory: &mut Memory,
+    since: Instant,
+) -> Result<Next, Halt> {
     match worker.key.kind {
         Kind::System if worker.is_gone() => {
             operator.links.forget(&worker.key);

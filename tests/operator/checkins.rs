@@ -155,7 +155,9 @@ fn drift_and_unsupported_objects_have_their_conditions() {
     let (_operator, shop) = stage.imported(json!({}));
     let imported = shop.get();
     assert_eq!(imported.condition("Complete")["status"], "False");
-    assert!(imported.object("ZSHOP_START")["outcome"] == "skipped" && imported.object("ZSHOP_START")["message"].is_string());
+    assert!(
+        imported.object("ZSHOP_START")["outcome"] == "skipped" && imported.object("ZSHOP_START")["message"].is_string()
+    );
 
     stage.sim.edit_as("COLLEAGUE", CART, &class_source("ZCL_CART", "DATA theirs TYPE i.")).unwrap();
     let drifted = shop.reconcile();
@@ -178,7 +180,8 @@ fn a_dry_run_plans_and_a_suspended_checkin_rests() {
     assert!(planned["status"]["lastAppliedRevision"].is_null() && planned["status"]["pendingPlan"].is_string());
     assert_eq!(planned["status"]["summary"], json!({"pending": 2}));
 
-    shop.set(json!({"dryRun": false, "suspend": true})).until("it is suspended", |it| it["status"]["observedGeneration"] == 2);
+    shop.set(json!({"dryRun": false, "suspend": true}))
+        .until("it is suspended", |it| it["status"]["observedGeneration"] == 2);
     assert_eq!((stage.locks_and_writes(), operator.metric("runs_total")), (0, 1.0));
     assert!(shop.set(json!({"suspend": false})).await_ready()["status"]["pendingPlan"].is_null());
     assert_eq!(stage.ns.records("configmaps").len(), 1, "the plan's report goes with the plan");

@@ -112,6 +112,10 @@ pub struct Running {
 }
 
 impl Running {
+    pub fn id(&self) -> u32 {
+        self.child.id()
+    }
+
     /// Sends a signal by its name, such as `TERM`, `INT` or `KILL`.
     pub fn signal(&self, name: &str) {
         let script = format!("kill -{name} {}", self.child.id());

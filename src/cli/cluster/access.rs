@@ -39,8 +39,11 @@ impl Kubeconfig {
             }
             None => Config::from_kubeconfig(&options).await.or_else(|error| Config::incluster().map_err(|_| error)),
         };
-        let unusable = |error: String| Failure::usage(format!("cannot find the cluster: {error}. Set KUBECONFIG, or pass --kubeconfig"));
-        Client::try_from(config.map_err(|error| unusable(error.to_string()))?).map_err(|error| unusable(error.to_string()))
+        let unusable = |error: String| {
+            Failure::usage(format!("cannot find the cluster: {error}. Set KUBECONFIG, or pass --kubeconfig"))
+        };
+        Client::try_from(config.map_err(|error| unusable(error.to_string()))?)
+            .map_err(|error| unusable(error.to_string()))
     }
 }
 

@@ -66,7 +66,9 @@ pub(super) async fn approve(flags: &Approve) -> Result<ExitCode, Failure> {
         return Err(Failure::stopped(format!("{key} has no pending plan")));
     };
     if let Some(named) = flags.plan.as_ref().filter(|named| **named != plan) {
-        return Err(Failure::stopped(format!("the pending plan of {key} is {plan}, not {named}. Nothing was approved")));
+        return Err(Failure::stopped(format!(
+            "the pending plan of {key} is {plan}, not {named}. Nothing was approved"
+        )));
     }
     let Some(archive) = checkin.archive().await?.filter(|archive| archive.plan_id.as_ref() == Some(&plan)) else {
         return Err(Failure::stopped(format!(
@@ -79,7 +81,9 @@ pub(super) async fn approve(flags: &Approve) -> Result<ExitCode, Failure> {
     view::describe(&mut screen, &checkin, archive, &Filter { diffs: true, ..Filter::changes() });
     screen.show();
     if !flags.yes && flags.plan.is_none() && !is_confirmed(&plan).await {
-        return Err(Failure::stopped(format!("nothing was approved. To approve without a question, add --plan {plan}")));
+        return Err(Failure::stopped(format!(
+            "nothing was approved. To approve without a question, add --plan {plan}"
+        )));
     }
     request(checkin, json!({APPROVED_PLAN: plan}), &flags.waiting).await
 }

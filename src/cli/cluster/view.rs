@@ -141,7 +141,8 @@ fn header(screen: &mut Screen, checkin: &Checkin) {
             field(name, YELLOW.bold(), notable, &format!("  {}", condition.message));
         }
     }
-    let attempted = status.last_attempted_revision.as_ref().filter(|it| Some(*it) != status.last_applied_revision.as_ref());
+    let attempted =
+        status.last_attempted_revision.as_ref().filter(|it| Some(*it) != status.last_applied_revision.as_ref());
     for (name, value) in [
         ("Applied", status.last_applied_revision.as_ref()),
         ("Attempted", attempted),

@@ -69,7 +69,9 @@ impl Cluster {
         cluster.helm(&["install", RELEASE, &chart, "--namespace", RELEASE, "--create-namespace"]).exits(0);
         cluster.write_kubeconfig(RELEASE, RELEASE, &cluster.operator_kubeconfig);
         for plural in ["abapcheckins", "abapsystems"] {
-            wait_until("the kinds are served", || cluster.find(&format!("/apis/abapcheckin.dev/v1alpha1/{plural}")).is_some());
+            wait_until("the kinds are served", || {
+                cluster.find(&format!("/apis/abapcheckin.dev/v1alpha1/{plural}")).is_some()
+            });
         }
         cluster
     }

@@ -63,7 +63,8 @@ impl Namespace {
 
     /// Creates a Secret, or merges into it.
     pub fn secret(&self, name: &str, values: Value) -> Resource {
-        let (resource, secret) = (self.resource("secrets", name), json!({"metadata": {"name": name}, "stringData": values}));
+        let (resource, secret) =
+            (self.resource("secrets", name), json!({"metadata": {"name": name}, "stringData": values}));
         match resource.find() {
             Some(_) => cluster().patch(&resource.path, &secret),
             None => cluster().create(&self.path("secrets"), &secret),
@@ -82,7 +83,8 @@ impl Namespace {
 
     /// A checkin of a git server into the system `dev`. With its interval of an hour, only an event makes it run.
     pub fn checkin(&self, name: &str, git: &GitServer, overrides: Value) -> Resource {
-        let spec = json!({"git": {"url": git.url()}, "systemRef": {"name": "dev"}, "package": PACKAGE, "interval": "1h"});
+        let spec =
+            json!({"git": {"url": git.url()}, "systemRef": {"name": "dev"}, "package": PACKAGE, "interval": "1h"});
         self.create("AbapCheckin", name, merged(spec, overrides))
     }
 
@@ -102,7 +104,10 @@ impl Namespace {
         let mut events = cluster().list(&self.path("events"));
         events.retain(|event| event["involvedObject"]["name"] == about.name());
         events.sort_by_key(|event| event["eventTime"].to_string());
-        events.iter().map(|event| ["type", "reason", "message"].map(|it| event[it].as_str().unwrap().to_owned())).collect()
+        events
+            .iter()
+            .map(|event| ["type", "reason", "message"].map(|it| event[it].as_str().unwrap().to_owned()))
+            .collect()
     }
 
     /// The ConfigMaps or Secrets that the operator has stored.
