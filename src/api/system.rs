@@ -97,7 +97,7 @@ const LOCAL_TIME: &str = "^[0-9]{4}-[0-9]{2}-[0-9]{2}([T ][0-9]{2}:[0-9]{2}(:[0-
     "message": "give either schedule and duration, or from and until"
 }]))]
 pub(crate) struct Period {
-    /// What messages call it, such as "year-end closing".
+    /// What messages call a freeze, such as "year-end closing".
     #[schemars(length(max = 100))]
     pub name: Option<String>,
     /// When it begins, as five cron fields: minute, hour, day of month, month, day of week. For example "0 18 * * MON-THU".

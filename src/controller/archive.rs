@@ -105,7 +105,7 @@ impl Archive {
 
 impl From<ObjectReport> for ArchivedObject {
     fn from(object: ObjectReport) -> Self {
-        let message = object.message.clone().or_else(|| object.support.remark());
+        let message = object.support.remark(object.message);
         let outcome = object.outcome.unwrap_or(Outcome::Pending);
         let status = ObjectStatus { kind: object.key.kind.to_string(), name: object.key.name, outcome, message };
         let diff = |Diff { part, file, sap, git }| ArchivedDiff { part, file: file.or(object.file.clone()), sap, git };

@@ -22,6 +22,11 @@ pub(super) fn now() -> Time {
     Time(jiff::Timestamp::from_second(jiff::Timestamp::now().as_second()).unwrap_or_default())
 }
 
+/// Cuts text for a status. Control characters go, because kubectl prints it and JSON spells each in six bytes.
+pub(super) fn fit(text: &str, limit: usize) -> String {
+    shorten(&text.replace(|c: char| c.is_control() && c != '\n', " "), limit)
+}
+
 /// Edits the conditions of one generation.
 pub(super) struct Conditions<'a> {
     pub health: &'a mut Health,
@@ -37,7 +42,7 @@ impl Conditions<'_> {
             type_: name.into(),
             status: status.into(),
             reason: reason.into(),
-            message: shorten(message, MAX_MESSAGE_BYTES),
+            message: fit(message, MAX_MESSAGE_BYTES),
             observed_generation: Some(self.generation),
             last_transition_time: unchanged.map_or_else(now, |old| old.last_transition_time.clone()),
         };

@@ -218,9 +218,10 @@ impl Host for ClusterHost<'_> {
     }
 
     fn progress(&self, progress: Progress) {
-        if progress.phase != Phase::Reading {
-            self.committed.store(true, Ordering::SeqCst);
+        if progress.phase == Phase::Reading || progress.total == 0 {
+            return;
         }
+        self.committed.store(true, Ordering::SeqCst);
         if matches!(progress.phase, Phase::Writing | Phase::Activating | Phase::Deleting) {
             self.writing.cancel();
         }

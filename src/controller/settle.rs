@@ -1,19 +1,19 @@
 //! Turns a checkin's old status and the result of a run into its new status. No I/O.
 
 use super::archive::Archive;
-use super::conditions::{Conditions, now};
+use super::conditions::{Conditions, fit, now};
 use super::halt::{ALL_SUPPORTED, DRIFT_DETECTED, DRY_RUN_SUCCEEDED, Halt, NO_DRIFT, PARTS_SKIPPED, SUCCEEDED};
 use super::records::digest;
 use crate::api::{
     COMPLETE, CheckStatus, CheckinStatus, DRIFTED, FindingStatus, HistoryEntry, Outcomes, READY, Summary,
 };
 use crate::checkin::{Reason, Remedy, Report};
-use crate::model::text::{count, shorten, some_of};
+use crate::model::text::{count, some_of};
 use crate::model::{Action, Outcome, Support};
 
 const MAX_OBJECTS: usize = 500;
 /// With the other limits this keeps a status below 256 KiB.
-const MAX_OBJECTS_BYTES: usize = 160 << 10;
+const MAX_OBJECTS_BYTES: usize = 128 << 10;
 const MAX_TEXT_BYTES: usize = 512;
 const MAX_FINDINGS: usize = 50;
 const MAX_FAILURES: usize = 20;
@@ -174,7 +174,7 @@ fn judge_objects(conditions: &mut Conditions, report: &Report) {
 
 /// As much of a report as a status can hold, and whether that is all of it.
 fn bounded(archive: &Archive) -> (Outcomes, bool) {
-    let cut = |text: &String| shorten(text, MAX_TEXT_BYTES);
+    let cut = |text: &String| fit(text, MAX_TEXT_BYTES);
     let mut room = MAX_OBJECTS_BYTES;
     let objects = archive.objects.iter().take(MAX_OBJECTS).map_while(|object| {
         let mut object = object.status.clone();

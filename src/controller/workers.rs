@@ -226,7 +226,7 @@ impl Workers {
 }
 
 fn start(operator: &Arc<Operator>, key: Key) -> Arc<Worker> {
-    let span = tracing::error_span!("resource", kind = key.kind.as_str(), namespace = key.namespace, name = key.name);
+    let span = tracing::error_span!("run", kind = key.kind.as_str(), namespace = key.namespace, resource = key.name);
     let worker = Arc::new(Worker {
         key,
         seen: Mutex::default(),

@@ -87,6 +87,14 @@ impl Support {
         }
     }
 
+    /// An object's message, followed by the parts that are left out.
+    pub fn remark(&self, message: Option<String>) -> Option<String> {
+        let omitted = self.omitted_parts();
+        let omitted = (!omitted.is_empty()).then(|| format!("not written: {}", omitted.join(", ")));
+        let said: Vec<_> = message.into_iter().chain(omitted).collect();
+        (!said.is_empty()).then(|| said.join("; "))
+    }
+
     pub fn omitted_parts(&self) -> &[String] {
         match self {
             Self::Partial(parts) => parts,

@@ -176,12 +176,9 @@ impl View {
 
 /// What there is to say about an object besides its state.
 fn remark(object: &ObjectReport) -> Option<String> {
-    let omitted = object.support.omitted_parts();
-    let omitted = (!omitted.is_empty()).then(|| format!("not written: {}", omitted.join(", ")));
     // These only repeat the state.
     let is_news = |message: &String| message != "not attempted" && !message.starts_with("would be ");
-    let said: Vec<_> = object.message.clone().filter(is_news).into_iter().chain(omitted).collect();
-    (!said.is_empty()).then(|| said.join("; "))
+    object.support.remark(object.message.clone().filter(is_news))
 }
 
 fn gate_name(check: &CheckReport) -> &'static str {

@@ -89,7 +89,8 @@ impl Cluster {
     /// A pinned tool as the administrator, with a home that is not the user's.
     pub fn command(&self, name: &str) -> Command {
         let mut command = Command::new(tool(name));
-        command.env_clear().env("HOME", &self.folder).env("KUBECONFIG", &self.kubeconfig).current_dir(ROOT);
+        // Each has its own, because helm leaves a list of kinds behind that lacks those it then installs.
+        command.env_clear().env("HOME", self.folder.join(name)).env("KUBECONFIG", &self.kubeconfig).current_dir(ROOT);
         command
     }
 
