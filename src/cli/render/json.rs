@@ -106,7 +106,7 @@ pub(in crate::cli) fn print_usage(message: &str) {
     print_document(&Document { problem: Some(Problem { reason: "InvalidUsage", message }), ..Document::default() });
 }
 
-pub(super) fn print_document(document: &impl Serialize) {
+pub(in crate::cli) fn print_document(document: &impl Serialize) {
     let mut text = serde_json::to_string_pretty(document).unwrap_or_default() + "\n";
     // JSON allows the controls above U+001F in a string, and a terminal would obey them.
     if text.contains(terminal::is_control) {
