@@ -163,19 +163,13 @@ impl<'a> Run<'a> {
         let is_untested =
             |&index: &usize| self.ledger.entry(&objects[index].key).is_some_and(|entry| entry.untested || unknown);
         let untested: Vec<_> = (0..objects.len()).filter(is_untested).collect();
-        let targets: Vec<_> = self
-            .graph
-            .dependents(&untested)
-            .into_iter()
-            .filter(|&index| objects[index].support.is_writable())
-            .collect();
-        if targets.is_empty() {
+        if untested.is_empty() {
             return Ok(());
         }
         go_on(self.host)?;
-        let meter = Meter::start(self.host, Phase::Testing, targets.len());
-        self.board.report.checks = checks::run(self.sap, self.options, objects, &targets).await?;
-        meter.advance(targets.len());
+        let meter = Meter::start(self.host, Phase::Testing, untested.len());
+        self.board.report.checks = checks::run(self.sap, self.options, objects, self.graph, &untested).await?;
+        meter.advance(untested.len());
         let failed =
             self.board.report.checks.iter().filter(|check| matches!(check.verdict, Verdict::Failed | Verdict::NotRun));
         summarise(&failed.map(|check| Problem::new(Reason::ChecksFailed, &check.message)).collect::<Vec<_>>())?;

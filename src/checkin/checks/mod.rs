@@ -4,31 +4,44 @@ mod atc;
 mod syntax;
 mod unit;
 
+use std::collections::BTreeSet;
+
 pub(super) use syntax::syntax;
 
 use super::locate::{Location, Locator, uri_of};
 use super::{CheckCase, CheckReport, Options, Verdict};
 use crate::model::text::{shorten, some_of};
-use crate::model::{Object, Support};
+use crate::model::{Form, Object};
+use crate::plan::Graph;
 use crate::sap::{Error, Sap};
 
 /// The most objects in one run, so that no request outlasts the patience of a proxy.
 const BATCH: usize = 50;
 
-/// Runs the configured gates on the targets. Only a fault of the connection or the logon is an error.
+/// Runs the configured gates. Only a fault of the connection or the logon is an error.
+///
+/// ABAP Unit also runs for whatever depends on the changed objects. ATC does not, or a commit would fail for old
+/// findings in code that it does not touch.
 pub(super) async fn run(
     sap: &Sap,
     options: &Options,
     objects: &[Object],
-    targets: &[usize],
+    graph: &Graph,
+    changed: &[usize],
 ) -> Result<Vec<CheckReport>, Error> {
-    let targets: Vec<_> =
-        targets.iter().map(|index| &objects[*index]).filter(|object| object.support != Support::Generated).collect();
+    let pick = |indices: BTreeSet<usize>| -> Vec<_> {
+        indices.into_iter().map(|index| &objects[index]).filter(|object| object.support.is_writable()).collect()
+    };
     let (locator, mut reports) = (Locator::new(objects), Vec::new());
     if let Some(risk) = options.unit_tests {
+        let targets = pick(graph.dependents(changed));
         reports.push(settle(unit::GATE, "ABAP Unit", unit::run(sap, risk, &targets, &locator).await)?);
     }
     if let Some(settings) = &options.atc {
+        // An include is checked as part of a report.
+        let report_of =
+            |index: usize| (objects[index].form == Form::Include).then(|| graph.main_program(objects, index))?;
+        let targets = pick(changed.iter().map(|&index| report_of(index).unwrap_or(index)).collect());
         reports.push(settle(atc::GATE, "ATC", atc::run(sap, settings, &targets, &locator).await)?);
     }
     Ok(reports)

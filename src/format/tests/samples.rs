@@ -1,7 +1,7 @@
 //! The public test files of abapGit and AFF.
 
 use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use super::*;
 
@@ -19,11 +19,7 @@ fn load(root: &Path, folder: &Path, mut files: Files) -> Files {
 
 /// Each sample by the name of its folder. None without the evidence.
 fn samples(format: &str) -> Option<BTreeMap<String, Files>> {
-    let Some(evidence) = std::env::var_os("ABAP_CHECKIN_EVIDENCE") else {
-        println!("skipped: ABAP_CHECKIN_EVIDENCE is not set");
-        return None;
-    };
-    let folders = std::fs::read_dir(PathBuf::from(evidence).join("format-samples").join(format)).unwrap();
+    let folders = std::fs::read_dir(crate::evidence::folder("format-samples")?.join(format)).unwrap();
     let folders = folders.map(|entry| entry.unwrap().path()).filter(|path| path.is_dir());
     Some(
         folders

@@ -37,6 +37,7 @@ struct Clauses {
     /// Names are those of business objects, as in `MODIFY ENTITIES` and `TYPE TABLE FOR CREATE`.
     behaviour: bool,
     typed: bool,
+    selects: bool,
 }
 
 impl Scanner<'_, '_> {
@@ -61,12 +62,17 @@ impl Scanner<'_, '_> {
                 clauses.list = !first.is("MESSAGE");
             } else if token.is("INTO") {
                 clauses.list = false;
+            } else if token.is("SELECT") {
+                clauses.selects = true;
             } else if token.is("TYPE") {
                 clauses.typed = true;
-            } else if token.is_any(&["ENTITIES", "ENTITY", "BEHAVIOR"]) || (clauses.typed && token.is("FOR")) {
+            } else if token.is_any(&["ENTITIES", "ENTITY", "BEHAVIOR"])
+                || place.follows(&["FOR", "EVENTS"])
+                || (clauses.typed && token.is("FOR"))
+            {
                 clauses.behaviour = true;
             } else if place.back(1).is(",") && !first.is_any(&["INTERFACES", "TABLES"]) {
-                clauses = Clauses::default();
+                clauses = Clauses { selects: clauses.selects, ..Clauses::default() };
             }
         }
         let opens = [(native, "ENDMETHOD"), (first.is("EXEC"), "ENDEXEC"), (first.is("DEFINE"), "END-OF-DEFINITION")];
@@ -127,7 +133,7 @@ impl Scanner<'_, '_> {
             return self.found.add(name, Space::Type, Doubtful, token.line);
         } else if clauses.list {
             Local::Type
-        } else if clauses.behaviour || names_a_table(place, first) {
+        } else if clauses.behaviour || names_a_table(place, first, clauses.selects) {
             Local::Data
         } else {
             self.found.add(name, Space::Type, Doubtful, token.line);
@@ -173,7 +179,7 @@ fn names_a_type(place: Place) -> bool {
     let before = place.back(1);
     let of_a_type = before.is_any(&["TO", "OF"])
         && place.back(2).is_any(&["REF", "TABLE", "RANGE", "LINE"])
-        && (3..=4).any(|steps| place.back(steps).is("TYPE"));
+        && (3..=6).any(|steps| place.back(steps).is("TYPE"));
     before.is("TYPE")
         || of_a_type
         || (before.is_any(&CONSTRUCTORS) || before.is("THROW")) && place.ahead(1).is("(")
@@ -185,10 +191,11 @@ fn names_a_type(place: Place) -> bool {
 }
 
 /// Where a database table or a dictionary structure can stand, and so can a variable.
-fn names_a_table(place: Place, first: &Token) -> bool {
+fn names_a_table(place: Place, first: &Token, selects: bool) -> bool {
     let before = place.back(1);
     before.is_any(&["JOIN", "LIKE", "STRUCTURE"])
-        || (before.is("FROM") && (first.is_any(&["SELECT", "WITH", "OPEN"]) || place.follows(&["DELETE", "FROM"])))
+        || (before.is("FROM") && (selects || place.follows(&["DELETE", "FROM"])))
         || (place.index == 1 && first.is_any(&["INSERT", "UPDATE", "MODIFY", "DELETE"]))
         || place.follows(&["INSERT", "INTO"])
+        || (before.is("FOR") && first.is_any(&["SELECT-OPTIONS", "RANGES"]))
 }

@@ -103,7 +103,7 @@ pub(super) fn scan_behaviour(text: &str, found: &mut Collector) -> bool {
             (Later, None)
         } else if place.follows(&["extend", "behavior", "for"]) || place.follows(&["using", "interface"]) {
             (Hard, Some(Hard))
-        } else if before.is_any(&["table", "parameter", "control", "query", "entity", "]"])
+        } else if before.is_any(&["table", "parameter", "control", "query", "entity", "hierarchy", "]"])
             || (before.is("for") && place.back(2).is_any(&["behavior", "mapping"]))
         {
             (Hard, Some(Doubtful))

@@ -1,5 +1,3 @@
-use std::path::PathBuf;
-
 use super::place::{Document, Place};
 use super::resource::Resource;
 use super::*;
@@ -36,20 +34,12 @@ const RECORDED: [(&str, &Resource); 22] = [
 /// Answers to requests that we never send.
 const NEVER_MET: [&str; 5] = ["SOURCES.md", "auth-", "enho-", "srvb-odatav4-service-group", "tran"];
 
-fn recordings() -> Option<PathBuf> {
-    let folder = std::env::var_os("ABAP_CHECKIN_EVIDENCE").map(|folder| PathBuf::from(folder).join("recorded"));
-    if folder.is_none() {
-        println!("skipped: ABAP_CHECKIN_EVIDENCE is not set");
-    }
-    folder
-}
-
 fn answer(body: impl Into<bytes::Bytes>) -> Response {
     Response { status: 200, headers: http::HeaderMap::new(), body: body.into() }
 }
 
 fn recorded(name: &str) -> Option<Response> {
-    Some(answer(std::fs::read(recordings()?.join(name)).unwrap()))
+    Some(answer(std::fs::read(crate::evidence::folder("recorded")?.join(name)).unwrap()))
 }
 
 fn live(resource: &'static Resource, response: Response) -> Result<Live> {
@@ -68,7 +58,7 @@ fn every_writable_type_has_a_driver_that_agrees_on_its_source() {
 
 #[test]
 fn every_recorded_answer_is_read_and_its_content_written_back_unchanged() {
-    let Some(folder) = recordings() else { return };
+    let Some(folder) = crate::evidence::folder("recorded") else { return };
     for entry in std::fs::read_dir(folder.join("objects")).unwrap() {
         let name = entry.unwrap().file_name().into_string().unwrap();
         let response = recorded(&format!("objects/{name}")).unwrap();
