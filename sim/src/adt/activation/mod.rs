@@ -70,7 +70,7 @@ fn service_failure(message: String) -> Reply {
 
 fn select(call: &Call) -> Answer<Selection> {
     call.request.required("method")?;
-    call.request.expect_content(&[XML, "application/vnd.sap.adt.activation+xml"])?;
+    // The content type is not looked at: abap-adt-api works with SAP and names none here.
     let (system, mut selection) = (&*call.system, Selection::default());
     for reference in call.request.xml("adtcore:objectReferences")?.all("adtcore:objectReference") {
         if reference.get("adtcore:type") == Some("") || reference.get("adtcore:parentUri") == Some("") {
