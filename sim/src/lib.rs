@@ -27,7 +27,7 @@
 //! | To | Use |
 //! | --- | --- |
 //! | Set up | [`Config`], [`Switches`], [`Sim::set_switches`], [`Sim::set_latency`] |
-//! | Seed | [`Sim::seed_package`], [`Sim::seed`], [`Sim::stub`], [`Sim::seed_request`], [`Sim::record_in_request`] |
+//! | Seed | [`Sim::seed_package`], [`Sim::seed`], [`Sim::stub`], [`Sim::set_description`], [`Sim::make_old_style`], [`Sim::seed_request`], [`Sim::record_in_request`] |
 //! | Read | [`Sim::active`], [`Sim::inactive`], [`Sim::object`], [`Sim::objects`], [`Sim::drafts`], [`Sim::transports`] |
 //! | Be a colleague | [`Sim::lock_as`], [`Sim::unlock_as`], [`Sim::draft_as`], [`Sim::edit_as`], [`Sim::delete`], [`Sim::release_request`] |
 //! | See what is left | [`Sim::locks`], [`Sim::sessions`] |

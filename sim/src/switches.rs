@@ -129,4 +129,18 @@ switches! {
     gcts_failed_import_answers_ok = "gcts-failed-import-answers-ok",
     /// A clone, switch or pull answers 504, and is carried out two gCTS requests later.
     gcts_answer_lost = "gcts-answer-lost",
+    /// The first read of a new object is 200 and empty, and its first lock is 404, as seen on BTP.
+    new_objects_lag = "new-objects-lag",
+    /// Creating a function group answers 400 although it works.
+    group_create_reports_failure = "group-create-reports-failure",
+    /// Unlocking a function group answers 500 and leaves the lock.
+    group_unlock_fails = "group-unlock-fails",
+    /// Deleting a behaviour definition reports success and leaves it there.
+    behavior_deletion_ignored = "behavior-deletion-ignored",
+    /// Each description in a node structure belongs to the row before.
+    node_descriptions_shifted = "node-descriptions-shifted",
+    /// Every object that is activated gets a warning.
+    activation_warns = "activation-warns",
+    /// A batch of several dictionary objects fails with only `ED(064)`; one by one they activate.
+    dictionary_batch_noise = "dictionary-batch-noise",
 }

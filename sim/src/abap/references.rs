@@ -151,6 +151,8 @@ impl Collector {
             self.facts.ancestors.push(statement.word(index + 2).to_owned());
             self.refer(statement, index + 2, Want::Class);
         }
+        let additions = ["FINAL", "ABSTRACT", "BEHAVIOR"].into_iter().filter(|word| statement.has(word));
+        self.facts.words.extend(additions.map(|word| format!("CLASS {word}")));
         self.refer_after(statement, &["FOR", "BEHAVIOR", "OF"], Want::Behavior);
     }
 

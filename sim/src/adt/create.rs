@@ -60,6 +60,12 @@ pub fn object(call: &mut Call, address: &Address) -> Answer {
         call.system.locks.by_uri.insert(probe.uri.clone(), lock);
         write::note_save(call, &probe);
     }
+    if call.system.config.switches.new_objects_lag {
+        call.system.services.lagging.extend(["GET", "POST"].map(|method| (probe.uri.clone(), method)));
+    }
+    if kind.adt_type == "FUGR/F" && call.system.config.switches.group_create_reports_failure {
+        return Err(failure(400, "Kerberos library not loaded".into()));
+    }
     let created = call.system.repository.get(&probe.uri).filter(|_| status == 201);
     let reply = created.map(|object| Reply::xml(media, &View::newest(call.system).document(object)));
     Ok(reply.unwrap_or(Reply::empty(status)).status(status).header("location", probe.uri))

@@ -34,6 +34,12 @@ fn expect_deletable(call: &Call, object: &Object) -> Answer<()> {
     object.kind.rules.may_delete(call.system, object)
 }
 
+fn remove(system: &mut System, object: &Object) {
+    if !(object.code() == "BDEF" && system.config.switches.behavior_deletion_ignored) {
+        system.delete(object);
+    }
+}
+
 /// The lock outlives the object, until it is released or its context ends.
 pub fn direct(call: &mut Call, address: &Address) -> Answer {
     let object = call.existing(address)?;
@@ -50,7 +56,7 @@ pub fn direct(call: &mut Call, address: &Address) -> Answer {
     }
     expect_deletable(call, &object)?;
     call.record(&object)?;
-    call.system.delete(&object);
+    remove(call.system, &object);
     Ok(Reply::empty(200))
 }
 
@@ -123,6 +129,6 @@ pub fn delete(call: &mut Call) -> Answer {
 fn delete_one(call: &mut Call, object: &Object, request: &str) -> Answer<()> {
     expect_idle(call, object)?;
     call.system.record(object, &call.user, Some(request).filter(|number| !number.is_empty()))?;
-    call.system.delete(object);
+    remove(call.system, object);
     Ok(())
 }

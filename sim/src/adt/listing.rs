@@ -45,7 +45,9 @@ pub fn node_structure(call: &Call) -> Answer {
         let at_root = member.is_package() || member.kind.is_nested();
         keys.as_ref().is_none_or(|keys| keys.contains(&ids[&*member.adt_type]) || (at_root && keys.contains(ROOT_NODE)))
     };
-    let nodes = members.iter().filter(shown).map(|member| {
+    let rows: Vec<_> = members.iter().filter(shown).collect();
+    let shift = usize::from(call.system.config.switches.node_descriptions_shifted);
+    let nodes = rows.iter().enumerate().map(|(index, member)| {
         let fields = [
             ("OBJECT_TYPE", &*member.adt_type),
             ("OBJECT_NAME", &member.name),
@@ -53,7 +55,7 @@ pub fn node_structure(call: &Call) -> Answer {
             ("OBJECT_URI", &member.uri),
             ("EXPANDABLE", "X"),
             ("NODE_ID", ""),
-            ("DESCRIPTION", member.description()),
+            ("DESCRIPTION", index.checked_sub(shift).map_or("", |row| rows[row].description())),
         ];
         Element::record("SEU_ADT_REPOSITORY_OBJ_NODE", &fields)
     });

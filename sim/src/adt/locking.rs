@@ -10,6 +10,9 @@ use crate::xml::Element;
 pub fn action(call: &mut Call, address: &Address) -> Answer {
     match call.request.required("_action")?.as_str() {
         "LOCK" => lock(call, address),
+        "UNLOCK" if address.kind.adt_type == "FUGR/F" && call.system.config.switches.group_unlock_fails => {
+            Err(Reply::error(500, "ExceptionDuringFunctionGroupSerialization", "Missing lock handle"))
+        }
         "UNLOCK" => {
             // A wrong handle gets the same answer.
             let handle = call.request.required("lockHandle")?;

@@ -116,7 +116,10 @@ fn route_object(call: &mut Call, method: &str) -> Answer {
         }
     }
     let source = address.kind.sources.iter().copied().find(|part| *part == address.rest);
+    let mut lags = |method| call.system.services.lagging.remove(&(address.uri.clone(), method));
     match (method, address.rest.as_str(), source) {
+        ("GET", "", _) if lags("GET") => Ok(Reply::empty(200)),
+        ("POST", "", _) if lags("POST") => Err(not_found(&address)),
         ("GET", "", _) => read::head(call, &address),
         ("GET", _, Some(part)) => read::source(call, &address, part),
         ("GET", "mainprograms", _) => read::main_programs(call, &address),

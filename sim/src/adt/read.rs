@@ -1,7 +1,7 @@
 //! Reading heads and sources.
 
 use super::Call;
-use crate::kinds::{class, include};
+use crate::kinds::include;
 use crate::system::object::Object;
 use crate::system::view::View;
 use crate::uri::Address;
@@ -59,7 +59,7 @@ pub fn source(call: &Call, address: &Address, part: &'static str) -> Answer {
     call.request.negotiate(&[media])?;
     let view = view(call, &object)?;
     let Some(shown) = view.part(&object, part) else {
-        if part == class::TESTS && !object.parts.contains_key(part) {
+        if !object.parts.contains_key(part) {
             return Err(Reply::no_resource(&call.request.path));
         }
         // What was never activated reads as empty, not as missing.

@@ -32,7 +32,8 @@ pub fn source(call: &mut Call, address: &Address, part: &'static str) -> Answer 
         view.part(object, part).map(|shown| view.source_etag(object, shown, sent))
     };
     let Some(current) = etag(call, &object) else {
-        let message = format!("{} does not have any inactive version", class::include_name(&object.name, "CCAU"));
+        let suffix = class::INCLUDES.iter().find(|(known, _)| *known == part).map_or("", |(_, suffix)| suffix);
+        let message = format!("{} does not have any inactive version", class::include_name(&object.name, suffix));
         return Err(Reply::error(500, "ExceptionResourceSaveFailure", message));
     };
     expect_etag(call, &current)?;

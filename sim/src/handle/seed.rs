@@ -99,6 +99,14 @@ impl Sim {
         Ok(())
     }
 
+    /// Makes a class one of the old sort, which has a single `localtypes` include and no local parts to write.
+    pub fn make_old_style(&self, uri: &str) -> Result<(), Error> {
+        let system = &mut self.shared.lock().system;
+        let object = existing(system, &address(uri)?)?;
+        system.repository.update(&object.uri, |class| class.parts.retain(|part, _| !part.starts_with("includes/")));
+        Ok(())
+    }
+
     /// Opens an object in a user's editor. It fails if the object is locked.
     pub fn lock_as(&self, user: &str, uri: &str) -> Result<(), Error> {
         let (system, address) = (&mut self.shared.lock().system, address(uri)?);

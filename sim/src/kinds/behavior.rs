@@ -1,6 +1,6 @@
 //! Behaviour definitions.
 
-use super::cds::{Cds, PLAIN, SOURCE};
+use super::cds::{Attributes, Cds, PLAIN, SOURCE};
 use super::server_driven::BLUES_V1;
 use super::{Kind, recent, template_property};
 use crate::ddl::tokens::Tokens;
@@ -23,7 +23,7 @@ pub static BEHAVIOR: Kind = Kind {
     ..SOURCE
 };
 
-fn shell(system: &System, shell: &Element) -> Answer<Vec<(&'static str, String)>> {
+fn shell(system: &System, shell: &Element) -> Answer<Attributes> {
     let Some(name) = template_property(shell, "base_bdef").map(str::to_uppercase) else { return Ok(Vec::new()) };
     let extensible = system.repository.get(&BEHAVIOR.uri(None, &name)).map_or_else(
         || !Scope { system, batch: &Default::default() }.is_customer(&name),

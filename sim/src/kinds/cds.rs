@@ -10,10 +10,12 @@ use crate::xml::Element;
 
 pub const SOURCE: Kind = Kind { family: Family::Cds, ..Kind::USUAL };
 
+pub type Attributes = Vec<(&'static str, String)>;
+
 pub struct Cds {
     pub analyse: fn(Tokens) -> Facts,
     /// Judges a shell, and gives the attributes of the head.
-    pub shell: fn(&System, &Element) -> Answer<Vec<(&'static str, String)>>,
+    pub shell: fn(&System, &Element) -> Answer<Attributes>,
     /// A problem that depends on the system, beyond unresolved references.
     pub check: fn(&Scope, &Object, &Facts) -> Option<String>,
     /// What `Accept` must name for the head to be served.

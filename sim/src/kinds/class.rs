@@ -105,7 +105,7 @@ impl Rules for Class {
 
     fn describe(&self, view: &View, object: &Object, root: &mut Element) {
         let main = view.part(object, MAIN).map(|(version, _)| &version.content.facts);
-        let says = |word: &str| main.is_some_and(|facts| facts.words.contains(word));
+        let says = |word: &str| main.is_some_and(|facts| facts.words.contains(&format!("CLASS {word}")));
         let category = if says("BEHAVIOR") { "behaviorPool" } else { "generalObjectType" };
         *root = std::mem::take(root).attrs(&[
             ("class:final", &says("FINAL").to_string()),
@@ -117,6 +117,10 @@ impl Rules for Class {
             ("abapsource:fixPointArithmetic", "true"),
             ("abapsource:activeUnicodeCheck", "true"),
         ]);
+        if !object.parts.contains_key(INCLUDES[0].0) {
+            let attributes = [("class:includeType", "localtypes"), ("abapsource:sourceUri", "includes/localtypes")];
+            root.children.push(Element::new("class:include").attrs(&attributes));
+        }
         for (part, _) in INCLUDES {
             let Some((version, active)) = view.part(object, part) else { continue };
             let include = Element::new("class:include").attrs(&[

@@ -1,6 +1,6 @@
 //! Service definitions.
 
-use super::cds::{Cds, PLAIN, SOURCE};
+use super::cds::{Attributes, Cds, PLAIN, SOURCE};
 use super::{Kind, recent};
 use crate::ddl::tokens::Tokens;
 use crate::resolve::{Facts, Want};
@@ -20,7 +20,7 @@ pub static SERVICE: Kind = Kind {
     ..SOURCE
 };
 
-fn shell(_: &System, shell: &Element) -> Answer<Vec<(&'static str, String)>> {
+fn shell(_: &System, shell: &Element) -> Answer<Attributes> {
     match shell.value(TYPE) {
         kind @ ("S" | "X") => Ok(vec![(TYPE, kind.to_owned())]),
         _ => Err(Reply::invalid("The source type of the service definition is missing")),

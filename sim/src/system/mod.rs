@@ -9,7 +9,7 @@ pub mod transports;
 pub mod users;
 pub mod view;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
@@ -35,6 +35,8 @@ pub enum Violation {
 pub struct Services {
     /// The messages of background activations, by run.
     pub activation_runs: BTreeMap<String, Element>,
+    /// New objects that have not yet been asked for with an HTTP method, under the switch `new_objects_lag`.
+    pub lagging: BTreeSet<(String, &'static str)>,
     pub atc: crate::adt::checks::atc::Atc,
     pub gcts: crate::gcts::Gcts,
 }

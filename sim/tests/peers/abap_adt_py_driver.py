@@ -1,5 +1,8 @@
 """Drives abap-adt-py against the URL in its argument, and prints what it saw as JSON."""
 
+# The package ships no type information, and is installed only when the tests need it.
+# mypy: disable-error-code="import-untyped,import-not-found"
+
 import json
 import sys
 

@@ -12,5 +12,7 @@ mod gcts;
 mod listing;
 mod objects;
 mod peers;
+mod quirks;
+mod robustness;
 mod sessions;
 mod transports;

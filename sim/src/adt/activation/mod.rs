@@ -171,5 +171,8 @@ fn run(system: &mut System, selection: Selection) -> Element {
     if dictionary > system.config.dictionary_batch_limit {
         system.violations.push(Violation::OversizedDictionaryBatch(dictionary));
     }
+    if dictionary > 1 && system.config.switches.dictionary_batch_noise {
+        return Element::new("chkl:messages").child(verdict::noise("E"));
+    }
     verdict::activate(system, batch, selection.missing).children(warnings)
 }

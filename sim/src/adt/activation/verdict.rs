@@ -17,6 +17,11 @@ pub fn message(severity: &str, about: &str, href: &str, text: &str) -> Element {
         .child(Element::record("shortText", &[("txt", text)]))
 }
 
+/// A message that comes with dictionary errors and says nothing.
+pub fn noise(severity: &str) -> Element {
+    message(severity, "", "", " No next/previous object found").attr("code", "ED(064)")
+}
+
 pub fn activate(system: &mut System, mut batch: Batch, missing: Vec<Element>) -> Element {
     let family = |uri: &String| system.repository.get(uri).map(|object| object.kind.family);
     let checked = !batch.is_empty();
@@ -56,7 +61,10 @@ pub fn activate(system: &mut System, mut batch: Batch, missing: Vec<Element>) ->
         root.children.push(message("W", "", "", "Activation was cancelled."));
     }
     if !errors.is_empty() && !only_code {
-        root.children.push(message("W", "", "", " No next/previous object found").attr("code", "ED(064)"));
+        root.children.push(noise("W"));
+    }
+    if system.config.switches.activation_warns {
+        root.children.extend(batch.keys().map(|uri| message("W", "", uri, "The object has no documentation")));
     }
     // `line` counts the messages; the source line is in `href`.
     root.children(errors.into_iter().zip(1..).map(|(error, ordinal): (_, u32)| error.attr("line", ordinal.to_string())))
