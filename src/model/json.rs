@@ -14,6 +14,10 @@ pub(super) fn render(document: &Value) -> String {
     format!("{:#}", meaning(document))
 }
 
+pub(super) fn is_only_a_header(document: &Value) -> bool {
+    meaning(document).as_object().is_some_and(|fields| fields.keys().all(|name| name == "formatVersion" || name == "header"))
+}
+
 /// Without what the server fills in, and without the initial values that it drops.
 fn meaning(document: &Value) -> Value {
     let mut document = pruned(document);

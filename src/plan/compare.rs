@@ -85,7 +85,7 @@ pub(crate) fn is_frame(content: &Content) -> bool {
             let mut keywords = code.split('.').filter_map(|statement| statement.split_whitespace().next());
             keywords.all(|keyword| FRAME.iter().any(|frame| frame.eq_ignore_ascii_case(keyword)))
         }
-        other => other.is_blank(),
+        other => other.is_placeholder(),
     }
 }
 
@@ -229,6 +229,10 @@ fn drift(git: &Object, entry: Option<&Entry>, seen: &Seen, parts: &BTreeSet<Part
     let is_new = entry.is_none_or(Entry::is_creating);
     let foreign = |id: &PartId, live: Option<&Content>| {
         let wanted = git.content(id);
+        // SAP insists on a description, so one that git never stated is nobody's edit.
+        if id.name == PartName::Description && wanted.is_none() && entry.is_none_or(|e| !e.parts.contains_key(id)) {
+            return false;
+        }
         let interrupted = entry.is_some_and(|entry| entry.intent.is_some());
         let from_git = same(entry, id, wanted, live) || (interrupted && confirms(wanted, live));
         let ours = entry.is_some_and(|entry| entry.had_in_sap(id, live) || entry.intended(git, id, live, seen));

@@ -13,4 +13,5 @@ mod prune;
 mod restore;
 mod sweep;
 mod transports;
+mod types;
 mod usage;

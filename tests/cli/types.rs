@@ -130,8 +130,10 @@ fn the_same_holds_where_sap_does_the_other_thing() {
 
 #[test]
 fn on_nw752_what_the_system_lacks_is_named() {
-    let lacking = ["textelements", "ddic/db", "ddic/lockobjects", "businessservices"];
-    let import = lives_through_both_editions(&site(Profile::Nw752, &[]), &[], &lacking);
+    let lacking = ["textelements", "ddic/db", "ddic/domains", "ddic/tabletypes", "ddic/lockobjects", "businessservices"];
+    let site = site(Profile::Nw752, &[]);
+    ["ZMONEY", "ZSTATUS"].iter().for_each(|domain| site.sim.stub("DOMA", domain, "ZSHOP").unwrap());
+    let import = lives_through_both_editions(&site, &[], &lacking);
     println!("{:?} {:?}", with(&import, "support", "unsupported"), with(&import, "support", "partial"));
     assert_eq!(import.object("CLAS/ZCL_CART")["omittedParts"][0], "text pool");
     assert_eq!(import.outcome("SRVB/ZORDERS_V4"), "skipped");

@@ -2,7 +2,6 @@ use serde_json::json;
 
 use super::*;
 use crate::fuzz;
-use crate::model::ddic::{BuiltIn, DataType};
 use crate::model::{PartName, TextEntry};
 
 const CLASS: &str = "\

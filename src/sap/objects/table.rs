@@ -11,7 +11,9 @@ use super::text::{self, Format, Text};
 use super::{Context, Handling, Live, Scope, Version, lookup};
 use crate::model::ddic::{DataType, Dialect, Field, Measure, Member, Table, UnitField};
 use crate::model::{Content, Form, Kind, Object, PartId, Unit};
-use crate::sap::{Discovery, Error, Result, Sap, wire};
+use crate::sap::checks::{Artifact, CheckRun};
+use crate::model::text::some_of;
+use crate::sap::{Discovery, Error, Exception, Result, Sap, wire};
 
 pub(super) const TABLE: Resource = Resource {
     collection: "ddic/tables",
@@ -129,8 +131,23 @@ impl ObjectType for Tables {
             Some(Content::Index(index)) => encode_index(index, &or_name(&index.description), sap.language()),
             _ => return Ok(()),
         };
-        text.put(sap, write.locked, change, body).await
+        match text.put(sap, write.locked, change, body.clone()).await {
+            Err(Error::Refused(refusal)) if write.place.unit == Unit::Main && matches!(refusal.status, 400 | 405) => {
+                Err(explained(sap, &write.place.uri, Artifact { uri: text.uri, text: body }, refusal).await)
+            }
+            other => other,
+        }
     }
+}
+
+/// SAP refuses bad DDL without a reason. A check run on the same text gives one.
+async fn explained(sap: &Sap, uri: &str, ddl: Artifact, mut refusal: Box<Exception>) -> Error {
+    if let Ok(CheckRun::Processed(errors)) = sap.check_unsaved(uri, &[ddl]).await
+        && !errors.is_empty()
+    {
+        refusal.message = format!("SAP refuses the definition: {}", some_of(errors.iter().map(|(_, text)| text), 5, "; "));
+    }
+    Error::Refused(refusal)
 }
 
 /// An unreadable table is an error, because without its fields no plan can tell whether data would be lost.

@@ -149,6 +149,47 @@ fn a_binding_is_published_only_on_request_and_once() {
 }
 
 #[test]
+fn the_shell_of_a_refused_first_write_is_completed_without_an_inventory() {
+    let site = with_shop(Profile::S4, &[]);
+    let mut written = Vec::new();
+    for (kind, target) in [
+        ("DOMA", "domains/"),
+        ("INTF", "interfaces/"),
+        ("DTEL", "dataelements/"),
+        ("TABL", "ddic/"),
+        ("TTYP", "tabletypes/"),
+        ("ENQU", "lockobjects/"),
+        ("MSAG", "messageclass/"),
+        ("FUGR", "groups/"),
+        ("DDLS", "ddl/"),
+        ("NROB", "numberranges/"),
+        ("XSLT", "transformations/"),
+    ] {
+        written.push(kind);
+        let types = written.join(",");
+        let flags = [&FLAGS[..3], &["--types", &types]].concat();
+        site.sim.inject(When::request("PUT", target).always(), Fault::refuse(400, "ExceptionInvalidData", "No."));
+        site.program.apply(&site.repo, &flags).fails(1, "WriteFailed");
+        site.sim.clear_faults();
+        let ended = site.program.apply(&site.repo, &flags);
+        if ended.status != Some(0) { println!("[{kind} {}", ended.stderr); site.program.apply(&site.repo, &[&flags[..], &["--on-drift","overwrite"]].concat()).exits(0); FAIL.store(true, std::sync::atomic::Ordering::SeqCst); }
+    }
+    assert!(!FAIL.load(std::sync::atomic::Ordering::SeqCst));
+}
+static FAIL: std::sync::atomic::AtomicBool = std::sync::atomic::AtomicBool::new(false);
+
+#[test]
+fn a_refused_table_fails_with_the_reason_from_a_check_run() {
+    let site = site(Profile::S4, &[]);
+    site.repo.table("ZA", &[("NAME", 10)]);
+    let report = "<checkRunReports><checkReport status='processed'><checkMessageList>\
+                  <checkMessage type='E' shortText='NAME is reserved'/></checkMessageList></checkReport></checkRunReports>";
+    site.sim.inject(When::request("PUT", "za/source"), Fault::refuse(400, "ExceptionResourceAlreadyExists", "Can't save"));
+    site.sim.inject(When::request("POST", "checkruns"), Fault::answer(200, "application/xml", report));
+    site.apply(&FLAGS).fails(1, "WriteFailed").says("NAME is reserved");
+}
+
+#[test]
 fn a_cloud_class_that_was_never_written_is_completed() {
     let site = site(Profile::Btp, &[]);
     site.repo.class("ZCL_CART", "WRITE 'done'.");

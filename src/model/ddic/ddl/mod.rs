@@ -44,9 +44,8 @@ impl Dialect {
                 line.trim_start().get(..prefix.len()).is_some_and(|start| start.eq_ignore_ascii_case(prefix))
             })
         };
-        let (define_type, old_annotations) = (starts("define type "), starts(&format!("@{OLD_ENHANCEMENT}")));
-        (define_type || old_annotations || starts(&format!("@{ENHANCEMENT}")))
-            .then_some(Self { define_type, old_annotations: old_annotations || define_type })
+        let old_annotations = starts(&format!("@{OLD_ENHANCEMENT}"));
+        (old_annotations || starts(&format!("@{ENHANCEMENT}"))).then(|| Self { define_type: starts("define type "), old_annotations })
     }
 }
 

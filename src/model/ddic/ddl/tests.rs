@@ -4,10 +4,11 @@ use crate::fuzz;
 use crate::model::Form;
 use crate::model::ddic::*;
 
-const DIALECTS: [Dialect; 3] = [
+const DIALECTS: [Dialect; 4] = [
     Dialect { define_type: false, old_annotations: false },
     Dialect { define_type: false, old_annotations: true },
     Dialect { define_type: true, old_annotations: true },
+    Dialect { define_type: true, old_annotations: false },
 ];
 
 const ORDERS: &str = "\
