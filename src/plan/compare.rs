@@ -65,7 +65,7 @@ impl Seen {
 
 /// Whether content holds nobody's work: it is blank, a description, or only the statements that frame an object.
 pub(crate) fn is_frame(content: &Content) -> bool {
-    const FRAME: [&str; 10] = [
+    const FRAME: [&str; 11] = [
         "CLASS",
         "PUBLIC",
         "PROTECTED",
@@ -76,6 +76,7 @@ pub(crate) fn is_frame(content: &Content) -> bool {
         "REPORT",
         "PROGRAM",
         "TYPE-POOL",
+        "FUNCTION-POOL",
     ];
     match content {
         Content::Description(_) => true,
@@ -83,7 +84,9 @@ pub(crate) fn is_frame(content: &Content) -> bool {
             let lines = text.lines().filter(|line| !line.starts_with('*'));
             let code = lines.filter_map(|line| line.split('"').next()).collect::<Vec<_>>().join(" ");
             let mut keywords = code.split('.').filter_map(|statement| statement.split_whitespace().next());
-            keywords.all(|keyword| FRAME.iter().any(|frame| frame.eq_ignore_ascii_case(keyword)))
+            // A function group's main program is generated as a list of includes.
+            let listed = code.to_ascii_uppercase().contains("UXX.").then_some(&"INCLUDE");
+            keywords.all(|keyword| FRAME.iter().chain(listed).any(|frame| frame.eq_ignore_ascii_case(keyword)))
         }
         other => other.is_placeholder(),
     }

@@ -133,7 +133,8 @@ fn on_nw752_what_the_system_lacks_is_named() {
     let lacking = ["textelements", "ddic/db", "ddic/domains", "ddic/tabletypes", "ddic/lockobjects", "businessservices"];
     let site = site(Profile::Nw752, &[]);
     ["ZMONEY", "ZSTATUS"].iter().for_each(|domain| site.sim.stub("DOMA", domain, "ZSHOP").unwrap());
-    let import = lives_through_both_editions(&site, &[], &lacking);
+    // View entities came later.
+    let import = lives_through_both_editions(&site, &["--exclude", "*/ZR_ORDER"], &lacking);
     println!("{:?} {:?}", with(&import, "support", "unsupported"), with(&import, "support", "partial"));
     assert_eq!(import.object("CLAS/ZCL_CART")["omittedParts"][0], "text pool");
     assert_eq!(import.outcome("SRVB/ZORDERS_V4"), "skipped");

@@ -1,4 +1,4 @@
-//! Finding objects: the node structure of a package or a function group, and the quick search.
+//! Finding objects: the node structure of a package, a function group or a table, and the quick search.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -26,6 +26,10 @@ pub fn node_structure(call: &Call) -> Answer {
             let parts = repository.find(Facet::Parent, &format!("{ROOT}functions/groups/{}", segment(&name)));
             parts.filter(|part| part.kind.is_nested()).map(|part| &**part).collect()
         }
+        "TABL/DT" => {
+            let parts = repository.find(Facet::Parent, &format!("{ROOT}ddic/tables/{}", segment(&name)));
+            parts.filter(|part| part.adt_type.starts_with("TABL/DT")).map(|part| &**part).collect()
+        }
         _ => Vec::new(),
     };
     let keys: Option<BTreeSet<String>> = match request.body.is_empty() {
@@ -42,7 +46,8 @@ pub fn node_structure(call: &Call) -> Answer {
         types.into_iter().zip(1..).map(|(name, n): (_, u32)| (name, format!("{:06}", n * 3))).collect();
     // The root node of a package shows only its subpackages.
     let shown = |member: &&&Object| {
-        let at_root = member.is_package() || member.kind.is_nested();
+        let at_root =
+            member.is_package() || member.kind.is_nested() || matches!(&*member.adt_type, "TABL/DTI" | "TABL/DTT");
         keys.as_ref().is_none_or(|keys| keys.contains(&ids[&*member.adt_type]) || (at_root && keys.contains(ROOT_NODE)))
     };
     let rows: Vec<_> = members.iter().filter(shown).collect();
@@ -50,7 +55,8 @@ pub fn node_structure(call: &Call) -> Answer {
     let nodes = rows.iter().enumerate().map(|(index, member)| {
         let fields = [
             ("OBJECT_TYPE", &*member.adt_type),
-            ("OBJECT_NAME", &member.name),
+            // An index is listed by its id alone.
+            ("OBJECT_NAME", member.name.rsplit('~').next().unwrap_or_default()),
             ("TECH_NAME", &member.name),
             ("OBJECT_URI", &member.uri),
             ("EXPANDABLE", "X"),

@@ -50,7 +50,7 @@ pub(super) trait ObjectType: Sync {
     }
 
     /// Has the last word on a read.
-    fn review(&self, _object: &Object, _live: &mut Live) -> Result<()> {
+    fn review(&self, _object: &Object, _scope: &Scope, _live: &mut Live) -> Result<()> {
         Ok(())
     }
 
@@ -207,7 +207,7 @@ impl<T: ObjectType> Driver for T {
         let (mut live, mut root) = (Live::default(), None);
         if !matches!(scope, Scope::Only(_)) || place.needs_document(scope) {
             let document = match main_document(self, sap, object, version).await {
-                Err(error) if place::is_unwritten(&error) => return unwritten(sap, object).await.map(Some),
+                Err(error) if place::is_unwritten(&place.uri, &error) => return unwritten(sap, object).await.map(Some),
                 other => other?,
             };
             let Some(document) = document else { return Ok(None) };
@@ -236,7 +236,7 @@ impl<T: ObjectType> Driver for T {
         }
         found.into_iter().flatten().chain(units).for_each(|other| live.absorb(other));
         live.parts.retain(|id, content| id.unit != Unit::Texts || !content.is_blank());
-        self.review(object, &mut live)?;
+        self.review(object, scope, &mut live)?;
         Ok(Some(live))
     }
 

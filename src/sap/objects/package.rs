@@ -3,7 +3,7 @@
 use super::document::{Namespace, unknown};
 use super::object_type::ObjectType;
 use super::resource::{Properties, Resource, USUAL};
-use super::{Context, Handling, Live, Locking};
+use super::{Context, Handling, Live, Locking, Scope};
 use crate::model::{Content, Form, Object, PackageType, PartId};
 use crate::sap::Result;
 use crate::sap::wire::CORE;
@@ -32,7 +32,7 @@ impl ObjectType for Package {
     }
 
     /// A package keeps its type unless git states one.
-    fn review(&self, object: &Object, live: &mut Live) -> Result<()> {
+    fn review(&self, object: &Object, _: &Scope, live: &mut Live) -> Result<()> {
         live.parts.retain(|id, _| *id != PartId::PROPERTIES || object.parts.contains_key(id));
         Ok(())
     }

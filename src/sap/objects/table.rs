@@ -92,18 +92,13 @@ impl ObjectType for Tables {
             }
             if INDEX.is_offered(&sap.discovery) {
                 let indexes = lookup::children(sap, TABLE.adt_type, &object.key.name, &[INDEX.adt_type]).await?;
-                units.extend(
-                    indexes
-                        .iter()
-                        .filter_map(|(_, name)| name.rsplit(['~', ' ']).next())
-                        .map(|id| Unit::Index(id.into())),
-                );
+                units.extend(indexes.into_iter().map(|(_, id)| Unit::Index(id)));
             }
         }
         Ok(units.into_iter().filter(|unit| matches!(unit, Unit::Settings | Unit::Index(_))).collect())
     }
 
-    fn review(&self, object: &Object, live: &mut Live) -> Result<()> {
+    fn review(&self, object: &Object, scope: &Scope, live: &mut Live) -> Result<()> {
         let describe = |form: &Form| match form {
             Form::Append { base } => format!("an append to {base}"),
             form => noun(form).to_owned(),
@@ -111,6 +106,10 @@ impl ObjectType for Tables {
         match live.parts.get(&PartId::SOURCE) {
             Some(Content::Table(table)) if table.form != object.form => {
                 Err(other_form(object, &describe(&table.form), &describe(&object.form)))
+            }
+            // Taken for a table without fields, this would hide any loss of data.
+            None if live.header.is_some() && scope.has(&PartId::SOURCE) && !live.inactive.contains(&Unit::Main) => {
+                Err(Error::NoAnswer(format!("SAP keeps answering with an empty definition for {}", object.key)))
             }
             _ => Ok(()),
         }

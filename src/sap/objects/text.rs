@@ -46,7 +46,7 @@ impl Text {
         }
         let mut live = Live::default();
         let response = match response {
-            Err(error) if super::place::is_unwritten(&error) => {
+            Err(error) if super::place::is_unwritten(&self.uri, &error) => {
                 live.inactive.insert(self.id.unit.clone());
                 return Ok(Some(live));
             }

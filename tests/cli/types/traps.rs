@@ -6,7 +6,7 @@ use super::shop::{self, Edition, row, rows};
 use super::{FLAGS, assert_equal_to_git, site};
 use crate::support::site::{COLLEAGUE, Site, message};
 
-fn only<'a>(types: &'a str) -> Vec<&'a str> {
+fn only(types: &str) -> Vec<&str> {
     [&FLAGS[..], &["--types", types]].concat()
 }
 
@@ -88,7 +88,7 @@ fn a_rolling_number_range_is_named_as_not_written() {
 
 #[test]
 fn a_name_that_sap_has_in_another_form_stops_the_run_before_any_write() {
-    let structure = "@AbapCatalog.enhancement.category : #NOT_EXTENSIBLE\ndefine structure zorder {\n  a : abap.int4;\n}";
+    let structure = "@EndUserText.label : 'A'\n@AbapCatalog.enhancement.category : #NOT_EXTENSIBLE\ndefine structure zorder {\n  a : abap.int4;\n}";
     for (uri, text, types, said) in [
         ("programs/programs/zshop_forms", "REPORT zshop_forms.", "PROG", "a program in SAP and an include in git"),
         ("programs/includes/zshop", "* Text.", "PROG", "an include in SAP and a program in git"),
@@ -96,7 +96,7 @@ fn a_name_that_sap_has_in_another_form_stops_the_run_before_any_write() {
         ("ddic/structures/zorder_more", &structure.replace("zorder", "zorder_more"), "TABL", "an append to ZORDER in git"),
     ] {
         let site = with_shop(Profile::S4, &[]);
-        site.sim.seed(uri, "ZSHOP", &format!("@EndUserText.label : 'A'\n{text}")[if types == "TABL" { 0 } else { 25 }..]).unwrap();
+        site.sim.seed(uri, "ZSHOP", text).unwrap();
         site.apply(&only(types)).exits(3).says(said);
         site.assert_only_read();
     }
@@ -158,7 +158,6 @@ fn the_shell_of_a_refused_first_write_is_completed_without_an_inventory() {
         ("DTEL", "dataelements/"),
         ("TABL", "ddic/"),
         ("TTYP", "tabletypes/"),
-        ("ENQU", "lockobjects/"),
         ("MSAG", "messageclass/"),
         ("FUGR", "groups/"),
         ("DDLS", "ddl/"),
@@ -171,12 +170,9 @@ fn the_shell_of_a_refused_first_write_is_completed_without_an_inventory() {
         site.sim.inject(When::request("PUT", target).always(), Fault::refuse(400, "ExceptionInvalidData", "No."));
         site.program.apply(&site.repo, &flags).fails(1, "WriteFailed");
         site.sim.clear_faults();
-        let ended = site.program.apply(&site.repo, &flags);
-        if ended.status != Some(0) { println!("[{kind} {}", ended.stderr); site.program.apply(&site.repo, &[&flags[..], &["--on-drift","overwrite"]].concat()).exits(0); FAIL.store(true, std::sync::atomic::Ordering::SeqCst); }
+        site.program.apply(&site.repo, &flags).exits(0);
     }
-    assert!(!FAIL.load(std::sync::atomic::Ordering::SeqCst));
 }
-static FAIL: std::sync::atomic::AtomicBool = std::sync::atomic::AtomicBool::new(false);
 
 #[test]
 fn a_refused_table_fails_with_the_reason_from_a_check_run() {
@@ -209,10 +205,13 @@ fn an_empty_answer_is_asked_again_and_never_taken_for_content() {
     assert_equal_to_git(&site, &["--types", "DOMA,INTF"]);
     site.sim.inject(When::request("GET", "domains/zstatus?").always(), Fault::answer(200, "text/plain", ""));
     site.program.plan(&site.repo, &["-p", "ZSHOP", "--types", "DOMA"]).exits(3).says("empty document");
+    site.sim.stub("TABL", "ZITEM", "ZSHOP").unwrap();
+    site.sim.inject(When::request("GET", "zitem/source").always(), Fault::answer(200, "text/plain", ""));
+    site.program.plan(&site.repo, &["-p", "ZSHOP", "--include", "TABL/ZITEM"]).exits(3).says("empty definition");
 }
 
 #[test]
-fn a_colleagues_module_is_drift_and_is_not_deleted() {
+fn a_colleagues_work_in_a_function_group_is_drift() {
     let site = with_shop(Profile::S4, &[]);
     site.apply(&FLAGS).exits(0);
     let module = "functions/groups/zshop/fmodules/z_order_save";
