@@ -102,19 +102,25 @@ impl Content {
 
     /// Whether structured content is no more than what SAP puts into a new object.
     pub fn is_placeholder(&self) -> bool {
-        let untyped = |data_type: &DataType| data_type.name().is_none_or(str::is_empty) && data_type.built_in().is_none_or(|t| t.code.is_empty());
+        let untyped = |data_type: &DataType| {
+            data_type.name().is_none_or(str::is_empty) && data_type.built_in().is_none_or(|t| t.code.is_empty())
+        };
         match self {
             Self::InitialDescription(_) => true,
             Self::Domain(domain) => domain.data_type.code.is_empty() && domain.values.is_empty(),
             Self::DataElement(element) => untyped(&element.data_type),
-            Self::TableType(table) => **table == TableType { row: DataType::BuiltIn(BuiltIn::new("CHAR", 1, 0)), ..TableType::default() },
+            Self::TableType(table) => {
+                **table == TableType { row: DataType::BuiltIn(BuiltIn::new("CHAR", 1, 0)), ..TableType::default() }
+            }
             Self::Table(table) => match table.members.as_slice() {
                 [Member::Field(field)] => ["CLIENT", "COMPONENT_TO_BE_CHANGED"].contains(&field.name.as_str()),
                 members => members.is_empty(),
             },
             Self::Settings(settings) => Settings::default().matches(settings),
             Self::Index(index) => index.fields.is_empty(),
-            Self::Function(function) => function.signature == Signature::default() && function.body.trim().eq_ignore_ascii_case("ENDFUNCTION."),
+            Self::Function(function) => {
+                function.signature == Signature::default() && function.body.trim().eq_ignore_ascii_case("ENDFUNCTION.")
+            }
             Self::FunctionFlags(flags) => flags.render().is_empty(),
             Self::Json(document) => json::is_only_a_header(document),
             other => other.is_blank(),

@@ -15,7 +15,9 @@ pub(super) fn render(document: &Value) -> String {
 }
 
 pub(super) fn is_only_a_header(document: &Value) -> bool {
-    meaning(document).as_object().is_some_and(|fields| fields.keys().all(|name| name == "formatVersion" || name == "header"))
+    meaning(document)
+        .as_object()
+        .is_some_and(|fields| fields.keys().all(|name| name == "formatVersion" || name == "header"))
 }
 
 /// Without what the server fills in, and without the initial values that it drops.

@@ -60,7 +60,13 @@ fn site(profile: Profile, switches: &[&str]) -> Site {
 /// The objects for which a field has a value, in order.
 fn with(ended: &Ended, field: &str, value: &str) -> Vec<String> {
     let objects: Vec<Value> = serde_json::from_value(ended.json()["objects"].take()).unwrap();
-    let mut keys: Vec<_> = ended.keys().into_iter().zip(objects).filter(|(_, object)| object[field] == value).map(|(key, _)| key).collect();
+    let mut keys: Vec<_> = ended
+        .keys()
+        .into_iter()
+        .zip(objects)
+        .filter(|(_, object)| object[field] == value)
+        .map(|(key, _)| key)
+        .collect();
     keys.sort();
     keys
 }
@@ -130,12 +136,14 @@ fn the_same_holds_where_sap_does_the_other_thing() {
 
 #[test]
 fn on_nw752_what_the_system_lacks_is_named() {
-    let lacking = ["textelements", "ddic/db", "ddic/domains", "ddic/tabletypes", "ddic/lockobjects", "businessservices"];
+    let lacking =
+        ["textelements", "ddic/db", "ddic/domains", "ddic/tabletypes", "ddic/lockobjects", "businessservices"];
     let site = site(Profile::Nw752, &[]);
     ["ZMONEY", "ZSTATUS"].iter().for_each(|domain| site.sim.stub("DOMA", domain, "ZSHOP").unwrap());
     // View entities came later.
     let import = lives_through_both_editions(&site, &["--exclude", "*/ZR_ORDER"], &lacking);
-    println!("{:?} {:?}", with(&import, "support", "unsupported"), with(&import, "support", "partial"));
+    assert_eq!(with(&import, "support", "partial"), ["CLAS/ZCL_CART", "PROG/ZSHOP", "TABL/ZORDER"]);
+    assert_eq!(import.object("TABL/ZORDER")["omittedParts"], serde_json::json!(["technical settings", "indexes"]));
     assert_eq!(import.object("CLAS/ZCL_CART")["omittedParts"][0], "text pool");
     assert_eq!(import.outcome("SRVB/ZORDERS_V4"), "skipped");
 }
@@ -152,7 +160,10 @@ fn after_a_failure_every_type_is_put_back_as_it_was_read() {
     shop::write(&site.repo, Edition::First);
     site.apply(&FLAGS).exits(0);
     shop::write(&site.repo, Edition::Second);
-    site.sim.inject(adt_sim::When::request("GET", "/zif_item/source/main?version=active"), adt_sim::Fault::answer(200, "text/plain", "* Lost."));
+    site.sim.inject(
+        adt_sim::When::request("GET", "/zif_item/source/main?version=active"),
+        adt_sim::Fault::answer(200, "text/plain", "* Lost."),
+    );
     let failed = site.apply(&FLAGS).fails(1, "VerificationFailed");
     for (uri, text) in FIRST_ONLY {
         assert!(site.runs(uri, text), "{uri}: {:?} {failed}", site.sim.active(uri));

@@ -26,7 +26,10 @@ pub(super) struct Document {
 
 /// A cloud system refuses every read of a class until its first source is written.
 pub(super) fn is_unwritten(uri: &str, error: &Error) -> bool {
- uri.contains("/oo/") && error.exception().is_some_and(|refusal| refusal.status == 400 && refusal.type_id == "ExceptionResourceWrongData")
+    uri.contains("/oo/")
+        && error
+            .exception()
+            .is_some_and(|refusal| refusal.status == 400 && refusal.type_id == "ExceptionResourceWrongData")
 }
 
 impl Place {

@@ -10,9 +10,9 @@ use super::table_storage::{INDEX, SETTINGS, encode_index};
 use super::text::{self, Format, Text};
 use super::{Context, Handling, Live, Scope, Version, lookup};
 use crate::model::ddic::{DataType, Dialect, Field, Measure, Member, Table, UnitField};
+use crate::model::text::some_of;
 use crate::model::{Content, Form, Kind, Object, PartId, Unit};
 use crate::sap::checks::{Artifact, CheckRun};
-use crate::model::text::some_of;
 use crate::sap::{Discovery, Error, Exception, Result, Sap, wire};
 
 pub(super) const TABLE: Resource = Resource {
@@ -144,7 +144,8 @@ async fn explained(sap: &Sap, uri: &str, ddl: Artifact, mut refusal: Box<Excepti
     if let Ok(CheckRun::Processed(errors)) = sap.check_unsaved(uri, &[ddl]).await
         && !errors.is_empty()
     {
-        refusal.message = format!("SAP refuses the definition: {}", some_of(errors.iter().map(|(_, text)| text), 5, "; "));
+        refusal.message =
+            format!("SAP refuses the definition: {}", some_of(errors.iter().map(|(_, text)| text), 5, "; "));
     }
     Error::Refused(refusal)
 }

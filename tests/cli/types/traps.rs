@@ -82,7 +82,12 @@ fn a_secondary_table_that_sap_drops_fails_its_lock_object() {
 fn a_rolling_number_range_is_named_as_not_written() {
     let site = site(Profile::S4, &[]);
     let header = r#""header": {"description": "Numbers", "originalLanguage": "en"}"#;
-    site.repo.part("nrob", "ZN", "json", format!(r#"{{"formatVersion": "1", {header}, "interval": {{"rolling": true}}}}"#));
+    site.repo.part(
+        "nrob",
+        "ZN",
+        "json",
+        format!(r#"{{"formatVersion": "1", {header}, "interval": {{"rolling": true}}}}"#),
+    );
     assert_eq!(site.apply(&FLAGS).exits(0).object("NROB/ZN")["omittedParts"][0], "rolling");
 }
 
@@ -93,7 +98,12 @@ fn a_name_that_sap_has_in_another_form_stops_the_run_before_any_write() {
         ("programs/programs/zshop_forms", "REPORT zshop_forms.", "PROG", "a program in SAP and an include in git"),
         ("programs/includes/zshop", "* Text.", "PROG", "an include in SAP and a program in git"),
         ("ddic/structures/zorder", structure, "TABL", "a structure in SAP and a table in git"),
-        ("ddic/structures/zorder_more", &structure.replace("zorder", "zorder_more"), "TABL", "an append to ZORDER in git"),
+        (
+            "ddic/structures/zorder_more",
+            &structure.replace("zorder", "zorder_more"),
+            "TABL",
+            "an append to ZORDER in git",
+        ),
     ] {
         let site = with_shop(Profile::S4, &[]);
         site.sim.seed(uri, "ZSHOP", text).unwrap();
@@ -122,7 +132,13 @@ fn a_value_help_needs_its_search_help_in_the_system() {
         let site = site(Profile::S4, switches);
         let help = rows("DD35V_TALE", "DD35V", &["FIELDNAME=CODE,SHLPNAME=ZCODES"])
             + &rows("DD36M", "DD36M", &["FIELDNAME=CODE,SHLPNAME=ZCODES,SHLPFIELD=CODE,SHTABLE=ZLINE,SHFIELD=CODE"]);
-        shop::table(&site.repo, "ZLINE", "TABCLASS=INTTAB,DDTEXT=Line", &["FIELDNAME=CODE,DATATYPE=CHAR,LENG=000004"], &help);
+        shop::table(
+            &site.repo,
+            "ZLINE",
+            "TABCLASS=INTTAB,DDTEXT=Line",
+            &["FIELDNAME=CODE,DATATYPE=CHAR,LENG=000004"],
+            &help,
+        );
         site.repo.metadata("shlp", "ZCODES", &row("DD30V", "SHLPNAME=ZCODES"));
         site.apply(&FLAGS).exits(3).says("SHLP/ZCODES");
         site.sim.stub("SHLP", "ZCODES", "ZSHOP").unwrap();
@@ -180,7 +196,8 @@ fn a_refused_table_fails_with_the_reason_from_a_check_run() {
     site.repo.table("ZA", &[("NAME", 10)]);
     let report = "<checkRunReports><checkReport status='processed'><checkMessageList>\
                   <checkMessage type='E' shortText='NAME is reserved'/></checkMessageList></checkReport></checkRunReports>";
-    site.sim.inject(When::request("PUT", "za/source"), Fault::refuse(400, "ExceptionResourceAlreadyExists", "Can't save"));
+    site.sim
+        .inject(When::request("PUT", "za/source"), Fault::refuse(400, "ExceptionResourceAlreadyExists", "Can't save"));
     site.sim.inject(When::request("POST", "checkruns"), Fault::answer(200, "application/xml", report));
     site.apply(&FLAGS).fails(1, "WriteFailed").says("NAME is reserved");
 }
@@ -217,7 +234,9 @@ fn a_colleagues_work_in_a_function_group_is_drift() {
     let module = "functions/groups/zshop/fmodules/z_order_save";
     let edited = site.sim.active(module).unwrap().replace("'first'", "'hotfix'");
     site.sim.edit_as(COLLEAGUE, module, &edited).unwrap();
-    site.sim.seed("functions/groups/zshop/fmodules/z_theirs", "ZSHOP", "FUNCTION z_theirs.\n  WRITE 1.\nENDFUNCTION.").unwrap();
+    site.sim
+        .seed("functions/groups/zshop/fmodules/z_theirs", "ZSHOP", "FUNCTION z_theirs.\n  WRITE 1.\nENDFUNCTION.")
+        .unwrap();
     let ended = site.apply(&FLAGS).exits(0);
     assert_eq!(ended.outcome("FUGR/ZSHOP"), "drifted");
     assert!(["Z_ORDER_SAVE", "Z_THEIRS"].iter().all(|name| message(&ended, "FUGR/ZSHOP").contains(name)), "{ended}");
@@ -227,7 +246,12 @@ fn a_colleagues_work_in_a_function_group_is_drift() {
 #[test]
 fn a_new_class_and_its_test_include_cost_few_requests() {
     let site = site(Profile::S4, &[]);
-    site.repo.class("ZCL_CART", "").part("clas", "ZCL_CART", "testclasses.abap", "CLASS ltc DEFINITION FOR TESTING.\nENDCLASS.");
+    site.repo.class("ZCL_CART", "").part(
+        "clas",
+        "ZCL_CART",
+        "testclasses.abap",
+        "CLASS ltc DEFINITION FOR TESTING.\nENDCLASS.",
+    );
     site.apply(&FLAGS).exits(0);
     let writes = site.sent(|request| request.target.contains("oo/classes") && Logged::is_write(request));
     assert_eq!(writes.len(), 4, "the class, its source, the include and its source: {writes:?}");

@@ -45,7 +45,8 @@ impl Dialect {
             })
         };
         let old_annotations = starts(&format!("@{OLD_ENHANCEMENT}"));
-        (old_annotations || starts(&format!("@{ENHANCEMENT}"))).then(|| Self { define_type: starts("define type "), old_annotations })
+        (old_annotations || starts(&format!("@{ENHANCEMENT}")))
+            .then(|| Self { define_type: starts("define type "), old_annotations })
     }
 }
 
