@@ -91,7 +91,7 @@ switches! {
     domain_short_codes = "domain-short-codes",
     /// Table source may use the enhancement annotation of another release.
     either_dialect = "either-dialect",
-    /// Structures are written `define type`, as on 7.50.
+    /// Table source has the dialect of 7.50, in which structures are written `define type`.
     structures_defined_as_type = "structures-defined-as-type",
     /// Creating a lock object honours the parameters sent.
     lock_object_create_takes_parameters = "lock-object-create-takes-parameters",

@@ -54,7 +54,7 @@ fn is_table(object: &Object) -> bool {
 }
 
 fn dialect(system: &System) -> (&'static str, &'static str) {
-    DIALECTS[usize::from(system.is(Profile::Nw752))]
+    DIALECTS[usize::from(system.is(Profile::Nw752) || system.config.switches.structures_defined_as_type)]
 }
 
 fn keyword(system: &System, object: &Object) -> &'static str {
