@@ -8,6 +8,8 @@ pub mod support;
 mod apply;
 mod approval;
 mod drift;
+mod gates;
+mod gcts;
 mod locks;
 mod prune;
 mod restore;

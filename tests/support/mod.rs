@@ -1,5 +1,6 @@
 //! What the integration tests share.
 
+pub mod gcts;
 pub mod program;
 pub mod repo;
 pub mod site;

@@ -54,7 +54,7 @@ impl Run<'_> {
 
     /// Has the system pull the commit.
     pub(super) async fn pull(&mut self, wanted: &Gcts) -> Result<(), Problem> {
-        let (plan, pull) = self.plan_pull(wanted).await?;
+        let (plan, mut pull) = self.plan_pull(wanted).await?;
         let (options, works) = (self.options, pull.route != Route::Stay);
         summarise(&plan.blockers)?;
         if works {
@@ -75,7 +75,7 @@ impl Run<'_> {
         }
 
         let before = self.record_intent(&Batch::new(self.tools(), &self.repository.objects, &plan.steps));
-        if let Err(setback) = self.import(wanted, &plan, &pull).await {
+        if let Err(setback) = self.import(wanted, &plan, &mut pull).await {
             let problem = self.after_setback(wanted, &plan, &pull, &before, &setback).await;
             // Trying git again costs nothing, and may succeed once the commit is pushed or the remote is back.
             return Err(if setback.before_import { problem } else { self.remember(problem) });
@@ -86,20 +86,21 @@ impl Run<'_> {
     }
 
     /// Imports, reads back and tests.
-    async fn import(&mut self, wanted: &Gcts, plan: &Plan, pull: &Pull<'_>) -> Result<(), Setback> {
-        let (remote, commit) = (&pull.remote, &*wanted.commit);
+    async fn import(&mut self, wanted: &Gcts, plan: &Plan, pull: &mut Pull<'_>) -> Result<(), Setback> {
+        let commit = &*wanted.commit;
         self.pulls().way_back.clone_from(&pull.way_back);
         if pull.route != Route::Stay {
             self.pulls().staging = pull.route == Route::Stage;
             self.ledger.save(self.host).await?;
             let meter = Meter::start(self.host, Phase::Writing, 1);
             self.board.report.wrote = true;
-            self.travel(remote, wanted, pull.route, wanted.branch.as_deref(), commit).await?;
+            self.travel(&pull.remote, wanted, pull.route, wanted.branch.as_deref(), commit).await?;
+            self.narrow(pull, commit).await;
             meter.advance(1);
             let mut stock = self.take_stock_of(plan).await?;
             // A pull imports only what the commits change, and SAP may have differed from the old commit already.
             if pull.route == Route::Pull && plan.drifted.is_empty() && !stock.iter().all(Stock::is_as_in_git) {
-                remote.deploy(commit).await?;
+                pull.remote.deploy(commit).await?;
                 stock = self.take_stock_of(plan).await?;
             }
             self.confirm(plan, pull, stock).await?;

@@ -1,6 +1,6 @@
 //! What became of each object. gCTS gives one return code for a whole import, so ADT is asked.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::planning::Pull;
 use crate::checkin::concurrent::read_each;
@@ -80,9 +80,9 @@ impl Run<'_> {
         let exist = read_each(sap, pull.unread.len(), |number| objects::exists(sap, &pull.unread[number].0)).await?;
         let others = plan.leaving.iter().map(|object| (&object.key, Action::Delete));
         let others = others.chain(pull.unread.iter().map(|(key, action)| (key, *action)));
-        let mut held = Vec::new();
+        let mut held = BTreeSet::new();
         if pull.unread.iter().any(|(_, action)| *action == Action::Delete) {
-            held = pull.remote.service.objects(&pull.remote.id).await.map_err(super::remote::unreadable)?;
+            held = pull.remote.objects().await?;
         }
         for ((key, action), exists) in others.zip(removed.chain(exist)) {
             let outcome = match (action, exists) {
@@ -143,7 +143,7 @@ impl Run<'_> {
             Ok(stock) => stock,
             Err(problem) => return format!(". The objects could not be read ({}); {CLEANUP}", problem.message),
         };
-        let as_before = if returned { (Outcome::Restored, "as it was") } else { (Outcome::Pending, "not imported") };
+        let as_before = if returned { (Outcome::Restored, "put back as it was") } else { (Outcome::Pending, "not imported") };
         let mut left = Vec::new();
         for (step, Stock { sighting, flaw }) in plan.steps.iter().zip(stock) {
             let (object, key) = (&self.repository.objects[step.index], &self.repository.objects[step.index].key);

@@ -13,7 +13,7 @@ use crate::model::{
     Action, Approval, Digest, Finding, Form, Format, Kind, Object, ObjectKey, Outcome, Support, position,
 };
 use crate::plan::Loss;
-use crate::sap::gcts::{Failure, Repo, Service};
+use crate::sap::gcts::{Repo, Service};
 
 /// How a repository gets to a commit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,20 +44,14 @@ impl Route {
 pub(super) struct Pull<'a> {
     pub remote: Remote<'a>,
     pub route: Route,
+    /// The commit that the clone is at.
+    pub from: String,
     /// The plan's id.
     pub id: String,
     pub losses: Vec<Loss>,
     pub way_back: Option<WayBack>,
     /// What the import may change and the plan has not compared, because ADT cannot read it or it is not in the inventory.
     pub unread: Vec<(ObjectKey, Action)>,
-}
-
-/// A list that gCTS may be unable to give, as for a commit that it has not fetched yet.
-fn if_known(listed: Result<Vec<ObjectKey>, Failure>) -> Result<Option<BTreeSet<ObjectKey>>, Problem> {
-    match listed {
-        Err(Failure::Sap(error)) if error.status().is_none() => Err(error.into()),
-        other => Ok(other.ok().map(BTreeSet::from_iter)),
-    }
 }
 
 impl<'a> Run<'a> {
@@ -90,7 +84,7 @@ impl<'a> Run<'a> {
         if matches!(route, Route::Deploy | Route::Stage) {
             self.protect_drift(&mut plan);
         }
-        let unread = self.unread(&remote, clone.as_ref(), route, &wanted.commit, &plan).await?;
+        let unread = self.unread(&remote, clone.is_some(), route, &plan).await?;
         self.show_unread(&unread, &plan, route);
 
         let from = clone.as_ref().map_or("", |repo| &repo.current_commit);
@@ -119,7 +113,7 @@ impl<'a> Run<'a> {
             loss: back.loss.clone().or(losses_back.into_iter().next().map(|loss| loss.message)),
             ..back
         });
-        Ok((plan, Pull { remote, route, id, losses, way_back, unread }))
+        Ok((plan, Pull { remote, route, from: from.to_owned(), id, losses, way_back, unread }))
     }
 
     fn refuse_what_gcts_cannot_do(&mut self) -> Result<(), Problem> {
@@ -150,40 +144,40 @@ impl<'a> Run<'a> {
         }
     }
 
+    /// gCTS cannot compare with a commit that it has not fetched, so until the pull anything may change.
     async fn unread(
         &self,
         remote: &Remote<'_>,
-        clone: Option<&Repo>,
+        cloned: bool,
         route: Route,
-        commit: &str,
         plan: &Plan,
     ) -> Result<Vec<(ObjectKey, Action)>, Problem> {
-        let (service, objects) = (remote.service, &self.repository.objects);
-        let (held, changed) = match (clone, route) {
-            (_, Route::Stay) => return Ok(Vec::new()),
-            (None, _) => (BTreeSet::new(), None),
-            (Some(repo), _) => {
-                let held = service.objects(&remote.id).await.map_err(super::remote::unreadable)?.into_iter().collect();
-                match route {
-                    Route::Pull => {
-                        (held, if_known(service.changed_objects(&remote.id, &repo.current_commit, commit).await)?)
-                    }
-                    _ => (held, None),
-                }
-            }
-        };
+        if route == Route::Stay {
+            return Ok(Vec::new());
+        }
+        let objects = &self.repository.objects;
+        let held = if cloned { remote.objects().await? } else { BTreeSet::new() };
         let unsupported = objects.iter().filter(|object| matches!(object.support, Support::Unsupported(_)));
         let coming = unsupported
-            .map(|object| &object.key)
-            .filter(|key| changed.as_ref().is_none_or(|changed| changed.contains(key)));
-        let coming = coming.map(|key| (key.clone(), if held.contains(key) { Action::Update } else { Action::Create }));
+            .map(|object| (object.key.clone(), if held.contains(&object.key) { Action::Update } else { Action::Create }));
         let is_unplanned =
             |key: &&ObjectKey| position(objects, key).is_none() && position(&plan.leaving, key).is_none();
-        let leaving = held
-            .iter()
-            .filter(|key| route == Route::Pull && changed.as_ref().is_none_or(|changed| changed.contains(key)))
-            .filter(is_unplanned);
+        let leaving = held.iter().filter(|_| route == Route::Pull).filter(is_unplanned);
         Ok(coming.chain(leaving.map(|key| (key.clone(), Action::Delete))).collect())
+    }
+
+    /// After a pull, keeps of the unread objects those that the two commits differ in, if gCTS can tell.
+    pub(super) async fn narrow(&mut self, pull: &mut Pull<'_>, commit: &str) {
+        let Remote { service, id, .. } = &pull.remote;
+        if pull.route != Route::Pull || pull.unread.iter().all(|(_, action)| *action == Action::Create) {
+            return;
+        }
+        let Ok(changed) = service.changed_objects(id, &pull.from, commit).await else { return };
+        let changed = BTreeSet::from_iter(changed);
+        for (key, _) in pull.unread.extract_if(.., |(key, action)| *action != Action::Create && !changed.contains(key)) {
+            self.board.edit(&key, |line| line.action = Some(Action::None));
+            self.board.settle(&key, Outcome::Unchanged, None);
+        }
     }
 
     /// gCTS imports every type and every part, so nothing is skipped.
@@ -198,7 +192,8 @@ impl<'a> Run<'a> {
             if *action == Action::Delete {
                 self.board.add(&Object::new(key.clone(), "", Form::Plain));
             }
-            self.board.edit(key, |line| (line.action, line.outcome) = (Some(*action), None));
+            let doubt = (*action == Action::Update).then(|| "ADT cannot compare it, so it may change".to_owned());
+            self.board.edit(key, |line| (line.action, line.outcome, line.message) = (Some(*action), None, doubt));
         }
         if route == Route::Stay {
             plan.leaving.iter().for_each(|object| self.note_survivor(&object.key));

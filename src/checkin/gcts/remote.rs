@@ -3,11 +3,13 @@
 //! An answer proves nothing and a lost one disproves nothing, so each change is judged by reading the repository and
 //! its history afterwards.
 
+use std::collections::BTreeSet;
 use std::time::Duration;
 
 use tokio::time::{Instant, sleep};
 
 use crate::checkin::{Gcts, Host, Problem, Reason, go_on};
+use crate::model::ObjectKey;
 use crate::sap::Error;
 use crate::sap::gcts::{Activity, BUFFER_ONLY, Failure, NO_IMPORT, Repo, Service};
 
@@ -34,7 +36,7 @@ pub(super) struct Remote<'a> {
     pub id: String,
 }
 
-pub(super) fn unreadable(failure: Failure) -> Problem {
+fn unreadable(failure: Failure) -> Problem {
     match failure {
         Failure::Sap(error) => error.into(),
         refused => Problem::new(Reason::SystemError, format!("gCTS refused a read: {refused}")),
@@ -99,6 +101,11 @@ impl<'a> Remote<'a> {
 
     pub async fn read(&self) -> Result<Option<Repo>, Problem> {
         self.service.repository(&self.id).await.map_err(unreadable)
+    }
+
+    /// The objects of the current commit.
+    pub async fn objects(&self) -> Result<BTreeSet<ObjectKey>, Problem> {
+        self.service.objects(&self.id).await.map(BTreeSet::from_iter).map_err(unreadable)
     }
 
     pub async fn history(&self) -> Result<Vec<Activity>, Problem> {

@@ -10,7 +10,8 @@ use crate::sap::{Error, Request, Response, Result, Sap, wire};
 use crate::xml::Element;
 
 const POLL: Duration = Duration::from_millis(500);
-/// How often a worklist is read again while it holds fewer findings than its run counted.
+/// How often a worklist is read again while it holds fewer findings than its run counted. Some releases list no
+/// object that is clean, so an empty one gets half as many.
 const REREADS: u32 = 4;
 
 /// SAP runs the variant `DEFAULT` in place of one that it does not know, and does not say so.
@@ -149,7 +150,9 @@ impl Sap {
         for reread in 0..=REREADS {
             sleep(POLL * reread).await;
             run.read(&self.send(worklist.clone()).await?.document("worklist")?);
-            if run.failure.is_some() || run.counted.iter().flatten().sum::<usize>() <= run.findings.len() {
+            let counted = run.counted.iter().flatten().fold(0, |sum: usize, count| sum.saturating_add(*count));
+            let behind = counted > run.findings.len() || (run.listed == 0 && reread < REREADS / 2);
+            if !behind || run.failure.is_some() || run.nothing_checkable {
                 break;
             }
         }
