@@ -3,10 +3,12 @@
 #![allow(clippy::unwrap_used, missing_docs)]
 
 mod checkins;
+mod gcts;
 pub mod harness;
 
 #[path = "../support"]
 pub mod support {
+    pub mod gcts;
     pub mod git;
     pub mod program;
     pub mod repo;

@@ -143,7 +143,8 @@ impl Run<'_> {
             Ok(stock) => stock,
             Err(problem) => return format!(". The objects could not be read ({}); {CLEANUP}", problem.message),
         };
-        let as_before = if returned { (Outcome::Restored, "put back as it was") } else { (Outcome::Pending, "not imported") };
+        let as_before =
+            if returned { (Outcome::Restored, "put back as it was") } else { (Outcome::Pending, "not imported") };
         let mut left = Vec::new();
         for (step, Stock { sighting, flaw }) in plan.steps.iter().zip(stock) {
             let (object, key) = (&self.repository.objects[step.index], &self.repository.objects[step.index].key);

@@ -158,8 +158,9 @@ impl<'a> Run<'a> {
         let objects = &self.repository.objects;
         let held = if cloned { remote.objects().await? } else { BTreeSet::new() };
         let unsupported = objects.iter().filter(|object| matches!(object.support, Support::Unsupported(_)));
-        let coming = unsupported
-            .map(|object| (object.key.clone(), if held.contains(&object.key) { Action::Update } else { Action::Create }));
+        let coming = unsupported.map(|object| {
+            (object.key.clone(), if held.contains(&object.key) { Action::Update } else { Action::Create })
+        });
         let is_unplanned =
             |key: &&ObjectKey| position(objects, key).is_none() && position(&plan.leaving, key).is_none();
         let leaving = held.iter().filter(|_| route == Route::Pull).filter(is_unplanned);
@@ -174,7 +175,8 @@ impl<'a> Run<'a> {
         }
         let Ok(changed) = service.changed_objects(id, &pull.from, commit).await else { return };
         let changed = BTreeSet::from_iter(changed);
-        for (key, _) in pull.unread.extract_if(.., |(key, action)| *action != Action::Create && !changed.contains(key)) {
+        for (key, _) in pull.unread.extract_if(.., |(key, action)| *action != Action::Create && !changed.contains(key))
+        {
             self.board.edit(&key, |line| line.action = Some(Action::None));
             self.board.settle(&key, Outcome::Unchanged, None);
         }
