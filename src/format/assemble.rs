@@ -99,10 +99,6 @@ fn parse(mut entry: Entry, scan: &Scan) -> Parsed {
         Versions::Ignored => None,
         Versions::Default(version) => object.language_version.or(Some(version)),
     };
-    // SAP's own package for local objects: things go into it, but its description is not ours to change.
-    if object.key.kind == Kind::DEVC && object.key.name == "$TMP" {
-        object.parts.clear();
-    }
     Parsed { object, language, findings }
 }
 

@@ -226,9 +226,10 @@ impl Reader {
     }
 }
 
+/// The code `X` says nothing: it stands for standard ABAP, but cloud systems export their classes with it too.
 pub(super) fn language_version(stated: &str) -> Option<LanguageVersion> {
     match stated.trim().to_ascii_lowercase().as_str() {
-        "x" | "standard" => Some(LanguageVersion::Standard),
+        "standard" => Some(LanguageVersion::Standard),
         "2" | "keyuser" => Some(LanguageVersion::KeyUser),
         "5" | "clouddevelopment" => Some(LanguageVersion::CloudDevelopment),
         _ => None,

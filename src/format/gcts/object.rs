@@ -162,10 +162,8 @@ fn lost_parts(reader: &mut Reader, tables: &mut Tables) -> Read {
         let own = tables.texts(reader, table);
         reader.component_texts(own.iter().map(|row| (row.value("CMPNAME"), row.value("DESCRIPT"))));
     }
-    for (table, what) in [("SOTR_USE", lost::OTR_TEXTS), ("SOTR_USEU", lost::OTR_TEXTS), ("DOKIL", lost::LONG_TEXTS)] {
-        if !tables.rows(table).is_empty() {
-            reader.object.omit(what);
-        }
+    if ["SOTR_USE", "SOTR_USEU"].iter().any(|table| !tables.rows(table).is_empty()) {
+        reader.object.omit(lost::OTR_TEXTS);
     }
     reader.take("fingerprint.json");
     let is_part = |part: &str| part.as_bytes().get(4) == Some(&b' ') && !code::is_source(part);

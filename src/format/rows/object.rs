@@ -3,8 +3,8 @@
 use serde_json::json;
 
 use super::{Mapped, Row, dictionary, table, texts};
-use crate::format::Read;
 use crate::format::reader::Reader;
+use crate::format::{Read, names};
 use crate::model::{Binding, BoundService, Content, Form, Kind, Messages, PackageType, PartId, SyntaxError};
 use crate::xml::Element;
 
@@ -70,6 +70,7 @@ fn map(reader: &mut Reader, values: &Element) -> Mapped<()> {
         Kind::TABL => table::read(reader, values, required()?)?,
         Kind::CLAS => class(reader, values, head)?,
         Kind::PROG => program(reader, values, head)?,
+        Kind::BDEF => behaviour(reader, head),
         Kind::FUGR => reader.describe(values.value("AREAT")),
         Kind::TYPE => reader.describe(values.value("DDTEXT")),
         NROB => number_range(reader, values, required()?)?,
@@ -142,6 +143,14 @@ fn arithmetic(reader: &mut Reader, head: &Element) {
     if !head.flag("FIXPT") && VERSION_FIELDS.iter().any(|field| !head.value(field).is_empty()) {
         let cause = "fixed-point arithmetic is off here, and ADT cannot switch it off";
         reader.warn(head.line, format!("{cause}; check calculations with packed numbers, or set FIXPT to X"));
+    }
+}
+
+/// An extension's source need not name what it extends, but a link in its metadata does.
+fn behaviour(reader: &mut Reader, head: &Element) {
+    let link = head.rows("LINKS").iter().find(|link| link.value("TITLE") == "base_bdef");
+    if let Some(base) = link.and_then(|link| link.value("HREF").split_once("/behaviordefinitions/")?.1.split('/').next()) {
+        reader.object.form = Form::Append { base: names::percent_decoded(base).to_ascii_uppercase() };
     }
 }
 

@@ -12,8 +12,8 @@ use crate::xml::Element;
 
 /// The row that an append leaves in its base. The append attaches itself.
 const APPEND_ROW: &str = ".INCLU--AP";
-/// The authorisation group of a table that has none.
-const NO_GROUP: &str = "&NC&";
+/// The authorisation groups that nobody chose: none, and the one that SAP gives tables in ABAP for cloud development.
+const DEFAULT_GROUPS: [&str; 3] = ["", "&NC&", "CUS_DEV_SUP_DA"];
 
 pub(super) fn read(reader: &mut Reader, values: &Element, head: &Element) -> Mapped<()> {
     let form = match head.code("TABCLASS").as_str() {
@@ -55,7 +55,7 @@ pub(super) fn read(reader: &mut Reader, values: &Element, head: &Element) -> Map
         (activation.is_none(), "activation type"),
         (!head.value("FIELD_SUFFIX").is_empty(), "field suffix and quotas for extensions"),
         (!head.value("VIEWREF").is_empty(), "replacement object"),
-        (!matches!(values.value("TABL_EXTRAS/TDDAT/CCLASS"), "" | NO_GROUP), "authorisation group"),
+        (!DEFAULT_GROUPS.contains(&values.value("TABL_EXTRAS/TDDAT/CCLASS")), "authorisation group"),
     ] {
         if is_lost {
             reader.object.omit(what);

@@ -174,12 +174,6 @@ fn json_objects_and_table_contents_are_objects_too() {
 }
 
 #[test]
-fn the_description_of_tmp_is_left_alone() {
-    let files = Files::standard().xml("src/package.devc.xml", &[row("DEVC", "CTEXT=Shop")]);
-    assert!(files.read_with(&into("$tmp")).unwrap().objects[0].parts.is_empty());
-}
-
-#[test]
 fn many_objects_are_all_read_in_order() {
     let files = (0..400).fold(Files::standard(), |files, n| files.class(&format!("src/p{}/zcl_{n}", n % 7)));
     let read = files.read();

@@ -236,3 +236,11 @@ fn a_namespaced_function_group_with_a_foreign_include() {
     assert_has(&part(&read, group, "module:/ACME/POST/source"), &["RAISING\n    ZCX_A."]);
     assert_has(&object(&read, group).support.omitted_parts().concat(), &["include ZSHARED"]);
 }
+
+#[test]
+fn a_behaviour_extension_names_its_base() {
+    let link = "HREF=/sap/bc/adt/bo/behaviordefinitions/%2facme%2fr_order/source/main;TITLE=base_bdef";
+    let blocks = [wrap("BDEF", &[table("LINKS", &["HREF=./zx/source/main", link])])];
+    let read = Files::standard().xml("src/zx.bdef.xml", &blocks).with("src/zx.bdef.asbdef", "extension;").read();
+    assert_eq!(read.objects[0].form, Form::Append { base: "/ACME/R_ORDER".into() });
+}
