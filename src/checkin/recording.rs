@@ -8,7 +8,7 @@ use super::gates::summarise;
 use super::run::Run;
 use super::{Options, Problem, Reason, Transport, go_on};
 use crate::model::text::some_of;
-use crate::model::{Finding, Form, Object, Outcome, Unit};
+use crate::model::{Finding, Form, Kind, Object, ObjectKey, Outcome, Unit, position};
 use crate::sap::objects::Context;
 use crate::sap::{Placement, Sap, TransportCheck};
 
@@ -54,6 +54,7 @@ fn new_package<'a>(job: &'a Job) -> Option<Option<&'a str>> {
 impl Run<'_> {
     /// Settles the request for these jobs, making it if asked to. Nothing else is written.
     pub(super) async fn settle_recording(&mut self, jobs: &[&Job<'_>]) -> Result<Recording, Problem> {
+        self.require_packages(jobs).await?;
         let (mut recording, checks) = self.ask_what_is_recorded(jobs).await?;
         let recorded = jobs.iter().filter(|job| recording.recorded.contains(job.package()));
         // SAP lists our open requests only for a package that exists.
@@ -86,6 +87,21 @@ impl Run<'_> {
         self.board.report.transport.clone_from(&recording.request);
         self.ledger.target.transport.clone_from(&recording.request);
         Ok(recording)
+    }
+
+    /// A gCTS tree, or a selection, can put a new object into a package that the run does not bring along.
+    async fn require_packages(&self, jobs: &[&Job<'_>]) -> Result<(), Problem> {
+        let is_ours =
+            |package: &&str| position(&self.repository.objects, &ObjectKey::new(Kind::DEVC, package)).is_some();
+        let homes = jobs.iter().filter(|job| job.step.work.is_creation()).map(|job| job.package());
+        let mut missing = Vec::new();
+        for package in homes.filter(|package| !is_ours(package)).collect::<BTreeSet<_>>() {
+            if package != "$TMP" && self.sap.placement(package).await?.is_none() {
+                let message = format!("the package {package} is neither in the checkin nor in SAP. Create it in SAP");
+                missing.push(Problem::new(Reason::RequirementsNotMet, message));
+            }
+        }
+        summarise(&missing)
     }
 
     /// Returns SAP's transport check of each job that can have one, by the job's position.

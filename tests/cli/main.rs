@@ -8,6 +8,7 @@ pub mod support;
 mod apply;
 mod approval;
 mod drift;
+mod formats;
 mod gates;
 mod gcts;
 mod locks;

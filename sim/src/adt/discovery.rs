@@ -106,6 +106,7 @@ pub fn components(call: &Call) -> Answer {
     let updated = clock::iso(call.system.clock.now());
     let feed = Element::record("atom:feed", &[("atom:title", "Installed Components"), ("atom:updated", &updated)])
         .child(entry("SAP_BASIS", "SAP Basis Component"))
+        .child(entry("SAP_ABA", "Cross-Application Component"))
         .child(entry("SAP_GWFND", "SAP Gateway Foundation"));
     Ok(Reply::xml(media, &feed))
 }

@@ -83,7 +83,10 @@ impl Rules for Module {
             return Err(scan_failure("Parameter comment blocks are not allowed", "FUNC_ADT/028"));
         }
         let statement = signature.generate(&object.name, system.is(Profile::Nw752));
-        Ok(format!("{statement}\n\n\n{}", body.trim_start_matches('\n')))
+        // ABAP Doc stands in front of the statement, and repositories exported from real systems have it there.
+        let is_comment = |line: &&str| line.starts_with('*') || line.trim().is_empty() || line.trim().starts_with('"');
+        let comments: String = source.split_inclusive('\n').take_while(is_comment).collect();
+        Ok(format!("{comments}{statement}\n\n\n{}", body.trim_start_matches('\n')))
     }
 
     fn check(&self, scope: &Scope, object: &Object) -> Vec<(&'static str, Problem)> {

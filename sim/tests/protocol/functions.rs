@@ -29,8 +29,10 @@ fn a_signature_is_generated_anew() {
     let expected = "FUNCTION z_run\n  IMPORTING\n    VALUE(a) TYPE string DEFAULT 'a. B'\n    b TYPE any ##ADT_PARAMETER_UNTYPED\n  \
                     TABLES\n    t LIKE t000 OPTIONAL\n  EXCEPTIONS\n    failed.\n\n\n  WRITE a.\nENDFUNCTION.";
     assert_eq!(sim.inactive(MODULE).unwrap(), expected);
-    client.write(MODULE, expected).is(200);
-    assert_eq!(sim.inactive(MODULE).unwrap(), expected);
+    for source in [expected.to_owned(), format!("\"! Runs.\n\"!\n{expected}")] {
+        client.write(MODULE, &source).is(200);
+        assert_eq!(sim.inactive(MODULE).unwrap(), source);
+    }
 }
 
 #[test]
