@@ -108,6 +108,8 @@ pub(crate) fn confirms(wanted: Option<&Content>, live: Option<&Content>) -> bool
 /// Whether a part needs no write: it means the same, or neither side has moved since they were found to agree.
 pub(super) fn same(entry: Option<&Entry>, id: &PartId, wanted: Option<&Content>, live: Option<&Content>) -> bool {
     let means_the_same = match (wanted, live) {
+        // An empty file is never written into a new object, which keeps the comments that SAP starts it with.
+        (Some(Content::Source(text)), _) if text.is_empty() => confirms(None, live),
         (Some(wanted), Some(live)) => wanted.matches(live),
         _ => confirms(wanted, live),
     };

@@ -39,3 +39,10 @@ fn a_function_module_keeps_its_abap_doc() {
     goes_in(&site, &[]);
     assert!(site.runs("functions/groups/zapi/fmodules/z_run", "\"! Runs."));
 }
+
+#[test]
+fn an_empty_file_equals_the_comments_that_sap_starts_with() {
+    let site = site(Repo::new());
+    site.repo.class("ZCL_A", "").part("clas", "ZCL_A", "macros.abap", "").include("ZEMPTY", "");
+    goes_in(&site, &[]);
+}

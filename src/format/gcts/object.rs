@@ -3,7 +3,7 @@
 use super::code;
 use super::tables::Tables;
 use crate::format::reader::{Reader, lost};
-use crate::format::rows::{self, Row, block, field};
+use crate::format::rows::{self, Keyed, Row, block, field, in_order};
 use crate::format::{Read, abapgit, kinds};
 use crate::model::{Content, Form, Kind, PartId, package_name};
 use crate::xml::Element;
@@ -27,7 +27,7 @@ pub(super) fn read(reader: &mut Reader) -> Read {
     drop(input);
     directory(reader, tables)?;
     let Some(blocks) = blocks(reader, tables)? else {
-        reader.unsupported(format!("the form that gCTS gives {} is not known", key.kind));
+        reader.unsupported(format!("the form in which gCTS stores {} cannot be read", key.kind));
         return Ok(());
     };
     rows::read(reader, &block("values", blocks))?;
@@ -55,7 +55,7 @@ fn directory(reader: &mut Reader, tables: &mut Tables) -> Read {
     Ok(())
 }
 
-/// None for a type that has not been seen in this layout.
+/// None for a type whose rows are not understood, such as a transformation's, which are compressed.
 fn blocks(reader: &mut Reader, tables: &mut Tables) -> Read<Option<Vec<Element>>> {
     let name = reader.object.key.name.clone();
     Ok(Some(match reader.object.key.kind.as_str() {
@@ -102,6 +102,8 @@ fn blocks(reader: &mut Reader, tables: &mut Tables) -> Read<Option<Vec<Element>>
             vec![head, block("T100", tables.texts(reader, "T100"))]
         }
         "DDLS" => vec![tables.header(reader, "DDLS", "", "DDDDLSRCT").with_children(version(tables, "DDDDLSRC"))],
+        "DCLS" => vec![tables.header(reader, "DCLS", "", "ACMDCLSRCT").with_children(version(tables, "ACMDCLSRC"))],
+        "ENQU" => lock_object(reader, tables),
         "DDLX" => vec![block("DDLX", [tables.header(reader, "METADATA", "DDLXSRC", "DDLXSRCT")])],
         "SRVD" => vec![tables.header(reader, "SRVD", "SRVDSRC", "SRVDSRCT")],
         "BDEF" => {
@@ -116,6 +118,19 @@ fn blocks(reader: &mut Reader, tables: &mut Tables) -> Read<Option<Vec<Element>>
 
 fn version(tables: &Tables, table: &str) -> Option<Element> {
     tables.rows(table).first()?.find("ABAP_LANGUAGE_VERSION").cloned()
+}
+
+/// A table's lock mode stands in a row of its own among the fields.
+fn lock_object(reader: &mut Reader, tables: &mut Tables) -> Vec<Element> {
+    let fields = tables.take("DD27S");
+    let mut modes = Keyed::new(fields.iter().filter(|row| row.value("FIELDNAME") == "*"), "TABNAME");
+    let with_mode = |row: Element| {
+        let mode = modes.take(&row.code("TABNAME")).pop().map(|row| field("ENQMODE", row.value("ENQMODE")));
+        row.with_children(mode)
+    };
+    let locked = block("DD26E_TABLE", tables.take("DD26S").into_iter().map(with_mode));
+    let fields = block("DD27P_TABLE", in_order(&fields, "OBJPOS").into_iter().cloned());
+    vec![tables.header(reader, "DD25V", "DD25L", "DD25T"), locked, fields]
 }
 
 fn binding(reader: &mut Reader, tables: &mut Tables) -> Element {
@@ -141,6 +156,7 @@ fn sources(reader: &mut Reader, tables: &mut Tables) -> Read {
             return reader.source(PartId::SOURCE, input);
         }
         Kind::DDLS => "DDDDLSRC",
+        Kind::DCLS => "ACMDCLSRC",
         Kind::DDLX => "DDLXSRC_SRC",
         Kind::SRVD => "SRVDSRC_SRC",
         _ => return Ok(()),

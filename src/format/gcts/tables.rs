@@ -11,7 +11,7 @@ use crate::format::rows::{Row, block, field};
 use crate::xml::Element;
 
 /// The columns in which text tables keep their language.
-const LANGUAGE_COLUMNS: [&str; 6] = ["DDLANGUAGE", "LANG", "LANGU", "LANGUAGE", "SPRAS", "SPRSL"];
+const LANGUAGE_COLUMNS: [&str; 7] = ["DCLLANGUAGE", "DDLANGUAGE", "LANG", "LANGU", "LANGUAGE", "SPRAS", "SPRSL"];
 const TEXT_COLUMNS: [&str; 9] =
     ["AREAT", "CTEXT", "DDTEXT", "DESCRIPT", "DESCRIPTION", "ENTRY", "STEXT", "TEXT", "TXT"];
 

@@ -149,7 +149,9 @@ fn arithmetic(reader: &mut Reader, head: &Element) {
 /// An extension's source need not name what it extends, but a link in its metadata does.
 fn behaviour(reader: &mut Reader, head: &Element) {
     let link = head.rows("LINKS").iter().find(|link| link.value("TITLE") == "base_bdef");
-    if let Some(base) = link.and_then(|link| link.value("HREF").split_once("/behaviordefinitions/")?.1.split('/').next()) {
+    if let Some(base) =
+        link.and_then(|link| link.value("HREF").split_once("/behaviordefinitions/")?.1.split('/').next())
+    {
         reader.object.form = Form::Append { base: names::percent_decoded(base).to_ascii_uppercase() };
     }
 }

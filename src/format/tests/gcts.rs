@@ -101,3 +101,24 @@ fn a_foreign_key_reaches_into_a_key_include() {
         .read();
     assert_has(&part(&read, "TABL/ZHEAD", "source"), &["where id_a = zhead.up;"]);
 }
+
+#[test]
+fn lock_objects_and_access_controls() {
+    let read = Gcts::new(false)
+        .object(
+            "ENQU EZ",
+            "ZSHOP",
+            &[
+                "DD25L:ROOTTAB=ZA",
+                "DD26S:TABNAME=ZA",
+                "DD27S:OBJPOS=2;VIEWFIELD=ID;TABNAME=ZA;FIELDNAME=*;ENQMODE=X",
+                "DD27S:OBJPOS=1;VIEWFIELD=ID;TABNAME=ZA;FIELDNAME=ID",
+            ],
+        )
+        .object("DCLS Z", "ZSHOP", &["ACMDCLSRC:SOURCE=define role z {}", "ACMDCLSRCT:DCLLANGUAGE=D;DDTEXT=Rolle"])
+        .files
+        .read();
+    assert_eq!(part(&read, "ENQU/EZ", "properties"), "primary table: ZA X\nparameter: ID for ZA-ID");
+    assert_eq!(part(&read, "DCLS/Z", "source"), "define role z {}");
+    assert_eq!(object(&read, "DCLS/Z").support.omitted_parts(), ["translations"]);
+}
