@@ -114,7 +114,7 @@ impl Drop for Link {
         if let Ok(runtime) = tokio::runtime::Handle::try_current() {
             runtime.spawn(async move {
                 let _closed = closed.drop_guard();
-                sap.log_off().await;
+                sap.retire().await;
                 if let Some(predecessor) = predecessor {
                     predecessor.cancelled().await;
                 }

@@ -95,7 +95,9 @@ pub(super) fn render(operator: &Operator) -> String {
                 ("namespace", key.namespace.clone()),
                 ("name", key.name.clone()),
             ];
-            read(worker, &locked(&worker.seen)).map(|value| family.get_or_create(&labels).set(value));
+            if let Some(value) = read(worker, &locked(&worker.seen)) {
+                family.get_or_create(&labels).set(value);
+            }
         }
         registry.register(name, help, family);
     }

@@ -145,10 +145,8 @@ impl Records {
         let pieces: Vec<_> = bytes.chunks(PIECE_BYTES).collect();
         let mut head = self.metadata(record, name.clone(), head).with_note(DIGEST, &digest);
         head = head.with_note(PIECES, pieces.len().to_string());
+        let is_current = old.as_ref().is_some_and(|old| old.digest() == digest && old.0.labels == head.0.labels);
         if let Some(old) = &old {
-            if old.digest() == digest && old.0.labels == head.0.labels {
-                return Ok(());
-            }
             if old.digest() != digest && known.is_some_and(|known| known != old.digest()) {
                 return Err(Error::new(attempt, "somebody else has changed it. Is a second operator running?"));
             }
@@ -163,11 +161,14 @@ impl Records {
         let mut current = vec![name.clone()];
         for (index, piece) in pieces.iter().enumerate().skip(1) {
             let name = self.piece_name(record, &digest, index);
-            let piece = map(self.metadata(record, name.clone(), Head::default()), piece);
-            match call(&attempt, maps.create(&PostParams::default(), &piece)).await {
-                Err(error) if error.code != Some(409) => return Err(error),
-                _ => current.push(name),
+            if call(&attempt, maps.get_metadata_opt(&name)).await?.is_none() {
+                let piece = map(self.metadata(record, name.clone(), Head::default()), piece);
+                call(&attempt, maps.create(&PostParams::default(), &piece)).await?;
             }
+            current.push(name);
+        }
+        if is_current {
+            return Ok(());
         }
         let first = map(head, pieces.first().unwrap_or(&bytes));
         match &old {

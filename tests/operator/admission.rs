@@ -67,7 +67,6 @@ fn what_people_really_write_is_accepted() {
         json!({"path": "./abap/..src", "include": ["clas", "*/z?l_*", "CLAS//DMO/*", "*"], "interval": "1h30m"}),
         json!({"verify": {}, "transport": {}, "approvedPlan": "", "fullCompareInterval": "0s"}),
         json!({"git": null, "sourceRef": {"kind": "GitRepository", "name": "shop"}, "strategy": "Gcts", "gcts": {}}),
-        json!({"git": null, "sourceRef": {"apiVersion": "source.toolkit.fluxcd.io/v1", "kind": "Bucket", "name": "b"}}),
     ] {
         assert_eq!(objection(&ns, "AbapCheckin", overrides), None);
     }

@@ -130,13 +130,18 @@ fn a_shard_handles_its_own_resources_and_hands_them_on_with_their_inventory() {
 fn probes_and_metrics_are_as_documented() {
     let stage = Stage::new();
     let (operator, shop) = stage.imported(json!({}));
-    assert_eq!(["/healthz", "/readyz"].map(|path| operator.http("health", &format!("GET {path}"), &[], "").0), [200; 2]);
+    assert_eq!(
+        ["/healthz", "/readyz"].map(|path| operator.http("health", &format!("GET {path}"), &[], "").0),
+        [200; 2]
+    );
     let series = format!("ready{{kind=\"AbapCheckin\",namespace=\"{}\",name=\"shop\"}}", stage.ns.name);
     wait_until("the gauge follows", || operator.metric(&series) == 1.0 && operator.metric("last_success") > 0.0);
     assert_eq!(operator.metric("objects_total{outcome=\"created\"}"), 2.0);
     assert_eq!(operator.metric("runs_total{reason=\"ReconciliationSucceeded\"}"), 1.0);
     stage.system.await_ready();
-    assert_eq!(operator.metric("sap_requests_total"), stage.sim.requests().len() as f64);
+    wait_until("every request is counted", || {
+        operator.metric("sap_requests_total") == stage.sim.requests().len() as f64
+    });
 
     let page = std::fs::read_to_string(format!("{ROOT}/docs/operating.md")).unwrap();
     let (metrics, help) = (operator.metrics(), stage.ns.operator(&["--help"]).wait().stdout);

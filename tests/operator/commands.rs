@@ -41,7 +41,8 @@ fn an_approval_is_for_one_plan_whichever_way_it_is_given() {
     let stage = Stage::new();
     let (_operator, shop) = stage.imported(json!({}));
     stage.change_cart("second");
-    let plan = plan_of(&shop.set(json!({"approval": "Always", "onDrift": "Overwrite"})).await_reason("AwaitingApproval"));
+    let plan =
+        plan_of(&shop.set(json!({"approval": "Always", "onDrift": "Overwrite"})).await_reason("AwaitingApproval"));
     stage.source.push();
     assert_eq!(plan_of(&shop.reconcile()), plan, "a commit that changes no object keeps the id");
     assert_eq!(plan_of(&shop.set(json!({"approvedPlan": plan[..6]})).await_reason("AwaitingApproval")), plan);

@@ -35,7 +35,9 @@ fn a_foreground_delete_leaves_the_finalizer_its_inventory() {
     let options = json!({"kind": "DeleteOptions", "apiVersion": "v1", "propagationPolicy": "Foreground"});
     let deleting = cluster().request("DELETE", &shop.path, &options).unwrap();
     assert!(deleting["metadata"]["finalizers"].as_array().unwrap().contains(&json!("foregroundDeletion")));
-    shop.until("the garbage collector is done", |it| it["metadata"]["finalizers"] == json!(["abapcheckin.dev/finalizer"]));
+    shop.until("the garbage collector is done", |it| {
+        it["metadata"]["finalizers"] == json!(["abapcheckin.dev/finalizer"])
+    });
 
     stage.sim.lock_as("COLLEAGUE", CART).unwrap();
     let _operator = stage.ns.operator(&[]);
@@ -110,7 +112,10 @@ fn pruning_follows_the_inventory_and_a_damaged_or_lost_one_deletes_nothing() {
     let commit = stage.source.push();
     let _operator = stage.ns.operator(&[]);
     let pruned = shop.await_applied(&commit);
-    assert_eq!((&pruned.object("ZCL_OLDER")["outcome"], &pruned["status"]["ownedObjects"]), (&json!("deleted"), &json!(3)));
+    assert_eq!(
+        (&pruned.object("ZCL_OLDER")["outcome"], &pruned["status"]["ownedObjects"]),
+        (&json!("deleted"), &json!(3))
+    );
 
     stage.source.repo.remove("clas", "ZCL_OLD");
     stage.source.push();

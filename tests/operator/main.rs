@@ -2,9 +2,17 @@
 
 #![allow(clippy::unwrap_used, missing_docs)]
 
+mod admission;
+mod availability;
 mod checkins;
+mod commands;
+mod deletion;
+mod fleet;
+mod flux;
 mod gcts;
 pub mod harness;
+mod sources;
+mod systems;
 
 #[path = "../support"]
 pub mod support {

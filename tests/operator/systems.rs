@@ -89,7 +89,11 @@ fn a_silent_system_delays_neither_another_nor_a_shutdown() {
     let gate = silent.hold(When::request("GET", "/packages/").always(), Moment::Before);
     stage.ns.system("qas", &silent, json!({}));
     for number in 0..6 {
-        stage.ns.checkin(&format!("stuck-{number}"), &stage.source.git, json!({"systemRef": {"name": "qas"}}));
+        stage.ns.checkin(
+            &format!("stuck-{number}"),
+            &stage.source.git,
+            json!({"systemRef": {"name": "qas"}, "dryRun": true}),
+        );
     }
     let operator = stage.ns.operator(&[]);
     assert!(gate.wait());

@@ -126,6 +126,11 @@ impl Running {
         self.child.try_wait().unwrap().is_some()
     }
 
+    /// What it has printed on standard output so far.
+    pub fn stdout(&self) -> String {
+        text(self.stdout.path())
+    }
+
     /// What it has printed on standard error so far.
     pub fn stderr(&self) -> String {
         text(self.stderr.path())

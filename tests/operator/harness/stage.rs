@@ -73,11 +73,12 @@ impl Namespace {
     }
 
     /// An `AbapSystem` for a simulator, and a Secret of the same name unless there is one.
+    /// Its landscape keeps it apart from the simulators of other tests, which have the same id.
     pub fn system(&self, name: &str, sim: &Sim, overrides: Value) -> Resource {
         if self.resource("secrets", name).find().is_none() {
             self.secret(name, json!({"username": USER, "password": PASSWORD}));
         }
-        let spec = json!({"url": sim.url(), "client": "001", "secretRef": {"name": name}});
+        let spec = json!({"url": sim.url(), "client": "001", "secretRef": {"name": name}, "landscape": self.shard});
         self.create("AbapSystem", name, merged(spec, overrides))
     }
 
