@@ -137,7 +137,7 @@ impl Links {
     }
 
     pub async fn log_off(&self) {
-        futures::future::join_all(self.all().iter().map(|link| link.sap.log_off())).await;
+        futures::future::join_all(self.all().iter().map(|link| link.sap.retire())).await;
     }
 }
 

@@ -83,3 +83,40 @@ pub(super) fn gcts(spec: &CheckinSpec, located: &Located) -> Result<Option<Gcts>
         create_on_vsid: upper(&settings.create_on_vsid),
     }))
 }
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+    use crate::model::{LanguageVersion, OnFailure, RiskLevel};
+
+    fn spec(mut fields: serde_json::Value) -> CheckinSpec {
+        fields["systemRef"] = json!({"name": "dev"});
+        serde_json::from_value(fields).unwrap()
+    }
+
+    #[test]
+    fn a_bare_spec_has_the_command_lines_defaults() {
+        let options = Options { diffs: false, ..running(&spec(json!({}))).unwrap() };
+        assert_eq!(format!("{options:?}"), format!("{:?}", Options::default()));
+    }
+
+    #[test]
+    fn choices_reach_the_engine_in_saps_spelling() {
+        let it = running(&spec(json!({
+            "parentPackage": "zroot", "softwareComponent": "home", "transportLayer": "zdev",
+            "abapLanguageVersion": "KeyUser", "activate": false, "publish": true, "adopt": true, "onFailure": "Leave",
+            "verify": {"unitTests": {}, "atc": {"variant": "zstrict"}, "syntaxCheck": true},
+            "dictionaryBatch": 7, "maxLocks": 9, "fullCompareInterval": "2m",
+        })))
+        .unwrap();
+        let names = [it.parent_package, it.software_component, it.transport_layer];
+        assert_eq!(names.map(Option::unwrap), ["ZROOT", "HOME", "ZDEV"]);
+        assert_eq!((it.language_version, it.on_failure), (Some(LanguageVersion::KeyUser), OnFailure::Leave));
+        assert_eq!([it.activate, it.publish, it.adopt, it.syntax_check], [false, true, true, true]);
+        assert_eq!(it.unit_tests, Some(RiskLevel::Harmless));
+        assert_eq!(it.atc, Some(Atc { variant: Some("ZSTRICT".into()), fail_on_priority: 2 }));
+        assert_eq!((it.dictionary_batch, it.max_locks, it.full_compare_interval.as_secs()), (7, 9, 120));
+    }
+}

@@ -144,6 +144,12 @@ impl System {
         }
     }
 
+    /// Logs off for good, with the cookies alone: the password may have been changed, and would count as a wrong one.
+    pub async fn retire(&self) {
+        self.rejected.store(true, Ordering::SeqCst);
+        self.log_off().await;
+    }
+
     /// Waits for a free slot and sends. After a rejected logon only `cleanup` goes out, and with its cookies alone.
     pub(super) async fn transmit(&self, request: &Request, cleanup: bool) -> Result<Response> {
         let _slot = self.in_flight.acquire().await;

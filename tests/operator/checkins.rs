@@ -224,3 +224,32 @@ fn a_bad_repository_names_its_file() {
     assert_eq!(stalled["status"]["findings"][0]["severity"], "error");
     assert_eq!(stage.locks_and_writes(), 0);
 }
+
+#[test]
+fn a_failed_unit_test_is_named_in_status_and_the_commit_is_restored() {
+    let stage = Stage::new();
+    let commit_test = |actual: u32| {
+        let test = format!(
+            "CLASS ltcl_cart DEFINITION FOR TESTING RISK LEVEL HARMLESS DURATION SHORT.\n  PRIVATE SECTION.\n    \
+             METHODS total FOR TESTING.\nENDCLASS.\nCLASS ltcl_cart IMPLEMENTATION.\n  METHOD total.\n    \
+             cl_abap_unit_assert=>assert_equals( act = {actual} exp = 1 ).\n  ENDMETHOD.\nENDCLASS.\n"
+        );
+        stage.source.repo.part("clas", "ZCL_CART", "testclasses.abap", test);
+        stage.change_cart(&format!("version{actual}"));
+    };
+    commit_test(1);
+    let (_operator, shop) = stage.imported(json!({"verify": {"unitTests": {}}}));
+    assert_eq!(shop.reconcile()["status"]["checks"][0]["verdict"], "passed");
+
+    commit_test(2);
+    let failed = shop.reconcile();
+    let check = &failed["status"]["checks"][0];
+    assert_eq!(
+        (failed.reason(), &check["gate"], &check["verdict"]),
+        ("ChecksFailed", &json!("unitTests"), &json!("failed"))
+    );
+    let place = "LTCL_CART->TOTAL in CLAS/ZCL_CART (src/zcl_cart.clas.testclasses.abap:7)";
+    assert!(check["failures"][0].as_str().unwrap().starts_with(place), "{check}");
+    stage.ns.cli(&["status", "shop"], "").exits(0).says(place);
+    assert!(stage.cart_has("version1"));
+}
