@@ -85,7 +85,7 @@ async fn diagnose(
     const NAME: &str = "writeTest";
     let stores = if flags.write_test { Some((Store::in_folder(lanes)?, Store::of_write_test(lanes)?)) } else { None };
     let (mut diagnosis, bar) = (Diagnosis::default(), host::progress_bar());
-    let stop = &Stop::watch(flags.timeout, &bar);
+    let stop = &Stop::watch(flags.timeout, &bar, flags.json);
 
     let patient = doctor::examine(system, options, &stop.requested, &mut diagnosis).await;
     if let Some(why) = stop.reason() {

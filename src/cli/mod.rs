@@ -63,6 +63,7 @@ struct Usage(String);
 
 impl Usage {
     const STATUS: u8 = 2;
+    const REASON: &str = "InvalidUsage";
 }
 
 /// Runs the command line on the arguments of this process.
@@ -80,7 +81,7 @@ pub fn main() -> ExitCode {
     };
     result.unwrap_or_else(|Usage(message)| {
         if invocation.wants_json() {
-            render::json::print_usage(&message);
+            render::json::print_problem(Usage::REASON, &message);
         }
         terminal::error(&message);
         ExitCode::from(Usage::STATUS)
@@ -118,7 +119,7 @@ fn refuse(error: &clap::Error, invocation: &Invocation) -> ExitCode {
     if invocation.wants_json() {
         let text = error.to_string();
         let cause = text.split("\n\n").next().unwrap_or_default().trim_start_matches("error: ");
-        render::json::print_usage(&cause.split_whitespace().collect::<Vec<_>>().join(" "));
+        render::json::print_problem(Usage::REASON, &cause.split_whitespace().collect::<Vec<_>>().join(" "));
     }
     ExitCode::from(Usage::STATUS)
 }

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
 use super::checkout::Checkout;
@@ -116,20 +117,21 @@ async fn run(
         None => Store::in_folder(lanes)?,
     };
     let bar = host::progress_bar();
-    let host = Host { store, stop: &Stop::watch(flags.timeout, &bar), bar: &bar };
+    let host = Host { store, stop: &Stop::watch(flags.timeout, &bar, flags.output.json), bar: &bar };
+    let answered = Arc::new(AtomicBool::new(false));
+    let seen = answered.clone();
+    system.observe(Box::new(move |_, result, _| _ = seen.fetch_or(result.is_ok(), Ordering::SeqCst)));
 
-    let freed = if frees_lanes { free_leftovers(system, lanes, &host).await } else { Ok(0) };
-    if let Some(ended) = freed.as_ref().ok().filter(|ended| flags.unlock || **ended > 0) {
-        bar.suspend(|| terminal::note(format_args!("Ended {} of earlier runs.", count(*ended, "leftover session"))));
-    }
-    let work = checkin::apply(system, repository, options, &host);
-    let report = match freed {
-        Err(problem) => stopped(problem),
-        Ok(_) if options.dry_run => host.stop.or_abandon(work).await.unwrap_or_else(|reason| {
-            stopped(Problem::new(Reason::Interrupted, format!("the plan is incomplete: {reason}")))
-        }),
-        Ok(_) => work.await,
+    let work = async {
+        let ended = if frees_lanes { free_leftovers(system, lanes, &host).await? } else { 0 };
+        if flags.unlock || ended > 0 {
+            bar.suspend(|| terminal::note(format_args!("Ended {} of earlier runs.", count(ended, "leftover session"))));
+        }
+        Ok(checkin::apply(system, repository, options, &host).await)
     };
+    // A plan holds nothing, and neither does a run that SAP has not answered yet. No other run may be dropped.
+    let can_drop = || options.dry_run || !answered.load(Ordering::SeqCst);
+    let report = host.stop.or_abandon(work, can_drop).await.flatten().unwrap_or_else(stopped);
     system.log_off().await;
     bar.finish_and_clear();
     Ok(report)

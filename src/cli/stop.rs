@@ -7,10 +7,12 @@ use indicatif::ProgressBar;
 use jiff::SignedDuration;
 use tokio_util::sync::CancellationToken;
 
-use super::terminal;
+use super::{render, terminal};
+use crate::checkin::{Problem, Reason};
 
 /// What a shell reports for a process that SIGINT has killed.
 const INTERRUPTED: i32 = 130;
+const QUIT: &str = "quit in mid-run, which can leave locks and drafts in SAP. The same command again clears them";
 
 #[derive(Clone)]
 pub(super) struct Stop {
@@ -21,7 +23,7 @@ pub(super) struct Stop {
 
 impl Stop {
     /// Once this returns, a signal no longer ends the process.
-    pub fn watch(timeout: Option<Duration>, bar: &ProgressBar) -> Self {
+    pub fn watch(timeout: Option<Duration>, bar: &ProgressBar, json: bool) -> Self {
         let stop = Self { reason: Arc::default(), requested: CancellationToken::new(), bar: bar.clone() };
         if let Some(timeout) = timeout {
             let stop = stop.clone();
@@ -53,7 +55,10 @@ impl Stop {
                     interrupts.recv().await;
                 }
                 stop.bar.finish_and_clear();
-                terminal::error("quit in mid-run. Locks may be left in SAP; the next apply from here frees them");
+                if json {
+                    render::json::print_problem(Reason::Interrupted.as_str(), QUIT);
+                }
+                terminal::error(QUIT);
                 std::process::exit(INTERRUPTED);
             });
         }
@@ -75,8 +80,20 @@ impl Stop {
         self.reason.get().cloned()
     }
 
-    /// Runs work that takes no lock and so can be dropped anywhere. The error is why it was.
-    pub async fn or_abandon<T>(&self, work: impl Future<Output = T>) -> Result<T, String> {
-        self.requested.run_until_cancelled(work).await.ok_or_else(|| self.reason().unwrap_or_default())
+    /// Runs work to its end, unless a stop is requested at a moment when it can be dropped.
+    pub async fn or_abandon<T>(
+        &self,
+        work: impl Future<Output = T>,
+        can_drop: impl Fn() -> bool,
+    ) -> Result<T, Problem> {
+        let mut work = Box::pin(work);
+        match self.requested.run_until_cancelled(&mut work).await {
+            Some(result) => Ok(result),
+            None if can_drop() => {
+                let why = self.reason().unwrap_or_default();
+                Err(Problem::new(Reason::Interrupted, format!("stopped before anything was locked or written: {why}")))
+            }
+            None => Ok(work.await),
+        }
     }
 }

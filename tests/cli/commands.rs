@@ -79,7 +79,10 @@ fn a_plan_shows_the_diff_and_an_apply_makes_it_so() {
                 METHOD run.\n-    DATA(total) = zif_price=>vat.\n+    DATA(total) = 0.\n   ENDMETHOD.\n ENDCLASS.\n";
     program.human("plan", &repo, &[]).exits(0).says(diff).says("1 change planned for DEV: 1 to update, 2 unchanged.");
     let dry = program.apply(&repo, &["--dry-run"]).exits(0);
-    assert_eq!((dry.outcome("CLAS/ZCL_CART"), &dry.object("CLAS/ZCL_CART")["action"]), ("pending".into(), &json!("update")));
+    assert_eq!(
+        (dry.outcome("CLAS/ZCL_CART"), &dry.object("CLAS/ZCL_CART")["action"]),
+        ("pending".into(), &json!("update"))
+    );
     assert!(!sim.requests().iter().any(|request| request.is_lock() || request.is_write()));
 
     program.human("checkin", &repo, &[]).exits(0).says("Applied to DEV: 1 updated, 2 unchanged.");

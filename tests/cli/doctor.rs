@@ -218,7 +218,9 @@ fn replay(recording: &str) -> Ended {
     let (mut answers, mut client) = (HashMap::<_, VecDeque<_>>::new(), String::new());
     for exchange in lines {
         let text = |pointer| exchange.pointer(pointer).and_then(Value::as_str).unwrap_or_default().to_owned();
-        client.extend(text("/target").split_once("sap-client=").filter(|_| client.is_empty()).map(|(_, rest)| &rest[..3]));
+        client.extend(
+            text("/target").split_once("sap-client=").filter(|_| client.is_empty()).map(|(_, rest)| &rest[..3]),
+        );
         let line = format!("{} {} HTTP/1.1", text("/method"), text("/target"));
         let key = (line, text("/request/headers/x-sap-adt-sessiontype"), text("/request/body"));
         answers.entry(key).or_default().push_back(exchange["response"].clone());

@@ -72,7 +72,7 @@ fn a_state_file_keeps_its_link_and_its_mode_and_takes_one_run_at_a_time() {
     running.wait().exits(0);
     assert!(program.path("link").is_symlink() && !program.path("state.lanes").exists());
     assert_eq!(mode(&program.path("state")), 0o640);
-    assert_ne!(fs::read(program.path("state")).unwrap(), []);
+    assert!(!fs::read(program.path("state")).unwrap().is_empty());
 }
 
 #[test]

@@ -7,12 +7,16 @@ pub mod support;
 
 mod apply;
 mod approval;
+mod commands;
+mod doctor;
 mod drift;
 mod formats;
 mod gates;
 mod gcts;
+mod host;
 mod locks;
 mod prune;
+mod reports;
 mod restore;
 mod sweep;
 mod transports;

@@ -84,7 +84,10 @@ fn every_outcome_replaces_the_reports_of_an_earlier_run() {
     let ((_sim, program), repo) = (system(), shop());
     program.plan(repo.unsupported("ZSHOP"), &ALL).exits(0);
     let junit = read(&program, "plan.xml");
-    assert_eq!(["tests", "failures", "skipped"].map(|it| attributes(&junit, "testsuites", it).concat()), ["5", "0", "1"]);
+    assert_eq!(
+        ["tests", "failures", "skipped"].map(|it| attributes(&junit, "testsuites", it).concat()),
+        ["5", "0", "1"]
+    );
     assert!(read(&program, "plan.md").contains("+CLASS zcl_cart IMPLEMENTATION."));
 
     program.plan(repo.file("src/zcl_cart.clas.xml", "<broken"), &ALL).fails(2, "InvalidRepository");

@@ -93,8 +93,10 @@ impl Browser {
     /// The text of each element that matches and that a reader can see.
     pub fn visible(&mut self, selector: &str) -> Vec<String> {
         let all = format!("[...document.querySelectorAll({})]", json!(selector));
-        serde_json::from_value(self.evaluate(&format!("{all}.filter(e => e.checkVisibility()).map(e => e.textContent)")))
-            .unwrap()
+        serde_json::from_value(
+            self.evaluate(&format!("{all}.filter(e => e.checkVisibility()).map(e => e.textContent)")),
+        )
+        .unwrap()
     }
 
     pub fn click(&mut self, selector: &str) {

@@ -1,6 +1,9 @@
 //! What the integration tests share.
 
+pub mod browser;
 pub mod gcts;
+pub mod http;
 pub mod program;
 pub mod repo;
 pub mod site;
+pub mod tls;

@@ -102,8 +102,9 @@ pub(in crate::cli) fn print(view: &View) {
     });
 }
 
-pub(in crate::cli) fn print_usage(message: &str) {
-    print_document(&Document { problem: Some(Problem { reason: "InvalidUsage", message }), ..Document::default() });
+/// For a run that has no report.
+pub(in crate::cli) fn print_problem(reason: &'static str, message: &str) {
+    print_document(&Document { problem: Some(Problem { reason, message }), ..Document::default() });
 }
 
 pub(in crate::cli) fn print_document(document: &impl Serialize) {
