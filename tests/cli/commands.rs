@@ -75,7 +75,7 @@ fn a_plan_shows_the_diff_and_an_apply_makes_it_so() {
 
     repo.class("ZCL_CART", "DATA(total) = 0.");
     sim.reset_log();
-    let diff = "--- SAP CLAS/ZCL_CART\n+++ git src/zcl_cart.clas.abap\n@@ -5,6 +5,6 @@\n \n CLASS zcl_cart IMPLEMENTATION.\n   \
+    let diff = "CLAS/ZCL_CART  to update\n--- SAP source\n+++ git src/zcl_cart.clas.abap\n@@ -5,6 +5,6 @@\n \n CLASS zcl_cart IMPLEMENTATION.\n   \
                 METHOD run.\n-    DATA(total) = zif_price=>vat.\n+    DATA(total) = 0.\n   ENDMETHOD.\n ENDCLASS.\n";
     program.human("plan", &repo, &[]).exits(0).says(diff).says("1 change planned for DEV: 1 to update, 2 unchanged.");
     let dry = program.apply(&repo, &["--dry-run"]).exits(0);

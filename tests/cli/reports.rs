@@ -168,8 +168,7 @@ fn plan_a_release(sim: &Sim, program: &Program) {
     repo.program("ZSHOP_COUPONS", "SELECT * FROM zi_discount INTO TABLE @DATA(coupons).");
     std::os::unix::fs::symlink(repo.path(), program.path("shop")).unwrap();
     let flags = ["plan", "shop", "-p", "$SHOP", "--prune", "--html", "plan.html"];
-    let ended = program.run(&[&flags[..], &state].concat()).exits(0);
-    println!("{}", ended.stdout);
+    program.run(&[&flags[..], &state].concat()).exits(0);
 }
 
 /// With `ABAP_CHECKIN_SCREENSHOTS` set to a folder, it saves the page there as `light.png` and `dark.png`.
@@ -186,7 +185,7 @@ fn the_page_shows_what_needs_approval_the_waves_and_the_diffs() {
     assert!(browser.visible(".object.caution").concat().contains("COLLEAGUE"));
 
     let mut backgrounds = Vec::new();
-    browser.resize(1200, 1150);
+    browser.resize(1200, 1230);
     for scheme in ["dark", "light"] {
         browser.prefer(scheme);
         backgrounds.push(browser.evaluate("getComputedStyle(document.body).backgroundColor"));

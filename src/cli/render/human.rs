@@ -184,13 +184,14 @@ fn summary(screen: &mut Screen, view: &View, tally: &BTreeMap<State, usize>) {
 }
 
 fn diffs(screen: &mut Screen, view: &View, object: &ObjectReport) {
-    for diff in &object.diffs {
+    if !object.diffs.is_empty() {
         let state = view.state(object);
-        screen.gap().put(BOLD, format_args!("{} {}", object.key, diff.part));
-        screen.line(style(state), format_args!("  {}", state.label()));
-        screen.line(BOLD, format_args!("--- SAP {}", object.key));
-        let file = diff.file.as_ref().or(object.file.as_ref());
-        screen.line(BOLD, format_args!("+++ git {}", file.unwrap_or(&object.key.to_string())));
+        screen.gap().put(BOLD, &object.key).line(style(state), format_args!("  {}", state.label()));
+    }
+    for diff in &object.diffs {
+        let file = diff.file.as_deref().or(object.file.as_deref()).filter(|_| !diff.git.is_empty());
+        screen.line(DIM, format_args!("--- SAP {}{}", diff.part, if diff.sap.is_empty() { " (none)" } else { "" }));
+        screen.line(DIM, format_args!("+++ git {}", file.unwrap_or("(none)")));
         for line in Comparison::new(diff).unified() {
             let style = match line {
                 Line::Hunk(_) => CYAN,

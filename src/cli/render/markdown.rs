@@ -62,8 +62,7 @@ pub(in crate::cli) fn render(view: &View) -> String {
 fn changes(page: &mut String, objects: &[(State, &ObjectReport)]) {
     const CLOSING_NOTE: usize = 200;
     let mut changed: Vec<_> = objects.iter().filter(|(_, object)| !object.diffs.is_empty()).collect();
-    // A reviewer learns more from a change to what is there than from the text of something new.
-    changed.sort_by_key(|(state, _)| matches!(state, State::Created | State::ToCreate));
+    changed.sort_by_key(|(state, _)| state.is_whole());
     if !changed.is_empty() {
         page.push_str("### Changes\n\n");
     }

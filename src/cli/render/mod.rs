@@ -95,6 +95,11 @@ impl State {
         if (Self::Created..=Self::ToDelete).contains(&self) { Self::Created } else { self }
     }
 
+    /// Whether the diff is the object's whole text, from which a reviewer learns less than from a change.
+    fn is_whole(self) -> bool {
+        matches!(self.tone(), Tone::Added | Tone::Removed)
+    }
+
     fn is_planned(self) -> bool {
         matches!(self, Self::ToCreate | Self::ToUpdate | Self::ToDelete)
     }

@@ -21,7 +21,7 @@ const SCRIPT: &str = include_str!("page.js");
 
 /// Past this size a page takes no more diffs, so that a browser can still open it.
 const MAX_PAGE_BYTES: usize = 48 << 20;
-/// Objects start out open until their diffs take this much markup.
+/// Changed objects start out open until their diffs take this much markup.
 const OPEN_BYTES: usize = 100_000;
 /// How much of a long list is in sight before it is unfolded.
 const IN_SIGHT: usize = 8;
@@ -194,7 +194,7 @@ fn object_list(page: &mut String, view: &View, objects: &[(State, &ObjectReport)
         *page += &if body.is_empty() {
             format!("<div {attributes}><div class=line>{line}</div></div>\n")
         } else {
-            let open = if page.len() - start + body.len() < OPEN_BYTES { " open" } else { "" };
+            let open = if !state.is_whole() && page.len() - start + body.len() < OPEN_BYTES { " open" } else { "" };
             format!("<details {attributes}{open}><summary class=line>{line}</summary>{body}</details>\n")
         };
     }

@@ -21,18 +21,21 @@ pub(super) fn write(html: &mut String, object: &ObjectReport) -> (usize, usize) 
             added += step.new_range().len();
         }
         let file = diff.file.as_ref().or(object.file.as_ref()).map(text).unwrap_or_default();
-        let title = |side: &str, detail: &str| format!("<span><b>{side}</b> {detail}</span>");
-        let (left, right) = (title("SAP", &text(&diff.part)), title("git", &file));
-        let body = if sap.is_empty() {
-            format!("<div class=\"row whole ins\">{}</div>", block(git, 0..git.len()))
+        let part = text(&diff.part);
+        let (title, body) = if sap.is_empty() {
+            (format!("<span><b>New</b> {part}, from {file}</span>"), whole("ins", git))
         } else if git.is_empty() {
-            format!("<div class=\"row whole del\">{}</div>", block(sap, 0..sap.len()))
+            (format!("<span><b>Removed</b> {part}</span>"), whole("del", sap))
         } else {
-            both_sides(&comparison)
+            (format!("<span><b>SAP</b> {part}</span><span><b>git</b> {file}</span>"), both_sides(&comparison))
         };
-        *html += &format!("<p class=part>{left}{right}</p><div class=diff>{body}</div>");
+        *html += &format!("<p class=part>{title}</p><div class=diff>{body}</div>");
     }
     (added, removed)
+}
+
+fn whole(class: &str, lines: &[&str]) -> String {
+    format!("<div class=\"row whole {class}\">{}</div>", block(lines, 0..lines.len()))
 }
 
 fn both_sides(comparison: &Comparison) -> String {
