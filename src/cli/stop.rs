@@ -55,11 +55,12 @@ impl Stop {
                     interrupts.recv().await;
                 }
                 stop.bar.finish_and_clear();
-                if json {
-                    render::json::print_problem(Reason::Interrupted.as_str(), QUIT);
-                }
-                terminal::error(QUIT);
-                std::process::exit(INTERRUPTED);
+                terminal::quit(INTERRUPTED, || {
+                    if json {
+                        render::json::print_problem(Reason::Interrupted.as_str(), QUIT);
+                    }
+                    terminal::error(QUIT);
+                });
             });
         }
         stop

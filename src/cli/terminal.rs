@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::fmt::{Display, Write as _};
 use std::io::{self, Write as _};
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use anstream::{AutoStream, ColorChoice};
 use anstyle::{AnsiColor, Style};
@@ -14,6 +15,8 @@ pub(super) const RED: Style = AnsiColor::Red.on_default();
 pub(super) const GREEN: Style = AnsiColor::Green.on_default();
 pub(super) const YELLOW: Style = AnsiColor::Yellow.on_default();
 pub(super) const CYAN: Style = AnsiColor::Cyan.on_default();
+
+static HAS_PRINTED: AtomicBool = AtomicBool::new(false);
 
 /// Whether a character acts on a display: a control, or a mark that reorders the text around it.
 pub(super) fn is_control(c: char) -> bool {
@@ -80,11 +83,21 @@ impl Screen {
 /// Writes to standard output. A reader that has gone, as `head` does, is no error and changes no exit status.
 pub(super) fn print(bytes: &[u8]) {
     let mut stdout = io::stdout().lock();
+    HAS_PRINTED.store(true, Ordering::SeqCst);
     if let Err(cause) = stdout.write_all(bytes).and_then(|()| stdout.flush())
         && cause.kind() != io::ErrorKind::BrokenPipe
     {
         error(format_args!("cannot write to standard output: {cause}"));
     }
+}
+
+/// Ends the process from any thread. `last_words` are printed unless the run has printed its own.
+pub(super) fn quit(status: i32, last_words: impl FnOnce()) -> ! {
+    let _no_other_thread_prints = io::stdout().lock();
+    if !HAS_PRINTED.load(Ordering::SeqCst) {
+        last_words();
+    }
+    std::process::exit(status)
 }
 
 pub(super) fn error(message: impl Display) {

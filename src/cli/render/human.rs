@@ -1,7 +1,7 @@
 //! A report for a terminal. What went wrong comes last, where the eye lands.
 
 use std::cmp::Reverse;
-use std::collections::{BTreeMap, HashSet};
+use std::collections::BTreeMap;
 
 use anstyle::Style;
 
@@ -64,24 +64,17 @@ fn inspection(screen: &mut Screen, report: &Report) {
         screen.put(DIM, &object.package);
         screen.line(YELLOW, remark(object).map(|remark| format!("  {remark}")).unwrap_or_default());
     };
-    let in_waves: HashSet<_> = report.waves.iter().flat_map(|wave| &wave.objects).collect();
-    let outside = |screen: &mut Screen, title: &str, writable: bool| {
-        let belongs = |it: &&ObjectReport| it.support.is_writable() == writable && !in_waves.contains(&it.key);
-        for (index, object) in report.objects.iter().filter(belongs).enumerate() {
-            if index == 0 {
-                screen.gap().line(BOLD, title);
-            }
-            row(screen, object);
-        }
-    };
-
-    outside(screen, "Live when written, with no activation", true);
     for (index, wave) in report.waves.iter().enumerate() {
         screen.gap().put(BOLD, format_args!("Wave {}: {}", index + 1, wave.tier));
         screen.line(DIM, format_args!("  {}", wave.reason));
         wave.objects.iter().filter_map(|key| objects.get(key)).for_each(|object| row(screen, object));
     }
-    outside(screen, "Not written", false);
+    for (index, object) in report.objects.iter().filter(|object| !object.support.is_writable()).enumerate() {
+        if index == 0 {
+            screen.gap().line(BOLD, "Not written");
+        }
+        row(screen, object);
+    }
     advice(screen, report);
     if let Some(format) = report.format.filter(|_| !report.objects.is_empty()) {
         screen.gap().line(BOLD, inspection_summary(report, format));
@@ -105,7 +98,7 @@ fn inspection_summary(report: &Report, format: Format) -> String {
         *kinds.entry(kind).or_default() += 1;
     }
     let kinds: Vec<_> = kinds.iter().map(|((_, kind), number)| format!("{number} {kind}")).collect();
-    let (objects, waves) = (count(report.objects.len(), "object"), count(report.waves.len(), "activation wave"));
+    let (objects, waves) = (count(report.objects.len(), "object"), count(report.waves.len(), "wave"));
     format!("{format} repository, {objects} in {waves}: {}.", kinds.join(", "))
 }
 

@@ -10,6 +10,7 @@ use super::{State, View, case_text, gate_title, remark};
 use crate::checkin::{ObjectReport, Verdict};
 use crate::cli::terminal::visible;
 use crate::model::text::{count, shorten, some_of};
+use crate::xml;
 
 /// GitHub takes 65,536 characters. The rest is room for what a pipeline puts around the report.
 const LIMIT: usize = 60_000;
@@ -91,9 +92,8 @@ fn diff_section(state: State, object: &ObjectReport) -> String {
         Comparison::new(diff).unified().iter().for_each(|line| add(line));
     }
     let cut = if left_out > 0 { format!("\n{} left out.\n", count(left_out, "more line")) } else { String::new() };
-    // The blank lines make the summary Markdown, and so its code span a code span.
-    let (title, body) = (code(&object.key.to_string()), fence("diff", text.trim_end_matches('\n')));
-    format!("<details><summary>\n\n{title} {}\n\n</summary>\n\n{body}{cut}\n</details>\n\n", state.label())
+    let (title, body) = (xml::escape(&visible(&object.key.to_string())), fence("diff", text.trim_end_matches('\n')));
+    format!("<details><summary><code>{title}</code> {}</summary>\n\n{body}{cut}\n</details>\n\n", state.label())
 }
 
 /// A titled list of about `budget` bytes at most, which counts what it leaves out. Nothing when it has no items.

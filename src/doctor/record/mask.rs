@@ -251,4 +251,26 @@ mod tests {
         assert!(!["t0ps3cret", "t0ken", "git.example"].iter().any(|secret| masked.contains(secret)), "{masked}");
         assert!(masked.contains("result"), "{masked}");
     }
+
+    #[test]
+    fn real_answers_lose_their_people_and_stay_well_formed() {
+        let Some(folder) = std::env::var_os("ABAP_CHECKIN_EVIDENCE") else {
+            return eprintln!("skipped: ABAP_CHECKIN_EVIDENCE is not set");
+        };
+        let folders = std::fs::read_dir(std::path::Path::new(&folder).join("recorded")).unwrap().flatten();
+        let files = folders.flat_map(|folder| std::fs::read_dir(folder.path()).into_iter().flatten().flatten());
+        let mut people = 0;
+        for text in files.filter_map(|file| std::fs::read_to_string(file.path()).ok()) {
+            let Ok(before) = xml::parse(&text) else { continue };
+            let masked = masked(&text);
+            assert_eq!(xml::parse(&masked).unwrap().name, before.name);
+            for marker in ["changedBy=\"", "responsible=\"", "owner=\"", ":user=\"", "<AS4USER>", "<CORRUSER>"] {
+                for name in masked.split(marker).skip(1).filter_map(|rest| rest.split(['"', '<']).next()) {
+                    assert!(name.starts_with("USER") || ["", "SAP", "SAP*", "DDIC"].contains(&name), "{name}");
+                    people += 1;
+                }
+            }
+        }
+        assert_ne!(people, 0);
+    }
 }
