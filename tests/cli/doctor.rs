@@ -1,6 +1,5 @@
 //! `doctor`: its checks, its write test and its recordings.
 
-use std::collections::{HashMap, VecDeque};
 use std::fs;
 use std::sync::Mutex;
 
@@ -9,8 +8,9 @@ use serde_json::{Value, json};
 use tokio::runtime::Runtime;
 
 use crate::commands::system;
-use crate::support::http::{Reply, Server, reply};
+use crate::support::http::{Reply, Server};
 use crate::support::program::{BINARY, Ended, PASSWORD, Program, Running, wait_until};
+use crate::support::recording::Recording;
 use crate::support::tls::Pki;
 
 fn doctor(program: &Program, flags: &[&str]) -> Ended {
@@ -211,42 +211,14 @@ fn the_next_write_test_deletes_what_a_killed_one_left_and_nothing_else() {
     assert_eq!(sim.locks(), []);
 }
 
-/// Runs the doctor against a server that has nothing but a recording. Equal requests get their answers in order.
-fn replay(recording: &str) -> Ended {
-    let mut lines = recording.lines().map(|line| serde_json::from_str::<Value>(line).unwrap());
-    let arguments: Vec<String> = serde_json::from_value(lines.next().unwrap()["arguments"].clone()).unwrap();
-    let (mut answers, mut client) = (HashMap::<_, VecDeque<_>>::new(), String::new());
-    for exchange in lines {
-        let text = |pointer| exchange.pointer(pointer).and_then(Value::as_str).unwrap_or_default().to_owned();
-        client.extend(
-            text("/target").split_once("sap-client=").filter(|_| client.is_empty()).map(|(_, rest)| &rest[..3]),
-        );
-        let line = format!("{} {} HTTP/1.1", text("/method"), text("/target"));
-        let key = (line, text("/request/headers/x-sap-adt-sessiontype"), text("/request/body"));
-        answers.entry(key).or_default().push_back(exchange["response"].clone());
-    }
-    let (answers, runtime) = (Mutex::new(answers), Runtime::new().unwrap());
-    let server = runtime.block_on(Server::start(move |seen, _| {
-        let session_type = seen.header("x-sap-adt-sessiontype").unwrap_or_default();
-        let mut answers = answers.lock().unwrap();
-        match answers.get_mut(&(seen.line().to_owned(), session_type.to_owned(), seen.body.clone())) {
-            // How often the client reads a thing depends on the clock, so the last answer stays.
-            Some(queue) if queue.len() > 1 => to_reply(&queue.pop_front().unwrap()),
-            Some(queue) => to_reply(&queue[0]),
-            None => reply(400, &format!("not recorded: {}", seen.line())),
-        }
-    }));
+/// Runs the doctor against a server that has nothing but a recording.
+fn replay(text: &str) -> Ended {
+    let (recording, runtime) = (Recording::parse(text), Runtime::new().unwrap());
+    let (arguments, client) = (recording.arguments.clone(), recording.client());
+    let recording = Mutex::new(recording);
+    let server = runtime.block_on(Server::start(move |seen, _| recording.lock().unwrap().answer(seen)));
     let program = Program::at(server.url()).with("SAP_USER", "USER1").with("SAP_CLIENT", client);
     doctor(&program, &arguments.iter().map(String::as_str).collect::<Vec<_>>())
-}
-
-fn to_reply(response: &Value) -> Reply {
-    let Some(status) = response["status"].as_u64() else { return Reply::HangUp };
-    let pairs = |name: &str| response[name].as_object().cloned().unwrap_or_default().into_iter();
-    let headers = pairs("headers").map(|(name, value)| format!("{name}: {}\r\n", value.as_str().unwrap()));
-    let cookies = pairs("cookies").map(|(name, value)| format!("set-cookie: {name}={}\r\n", value.as_str().unwrap()));
-    let (head, body) = (headers.chain(cookies).collect::<String>(), response["body"].as_str().unwrap_or_default());
-    Reply::Raw(format!("HTTP/1.1 {status} Recorded\r\n{head}content-length: {}\r\n\r\n{body}", body.len()))
 }
 
 #[test]

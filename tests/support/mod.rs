@@ -4,6 +4,7 @@ pub mod browser;
 pub mod gcts;
 pub mod http;
 pub mod program;
+pub mod recording;
 pub mod repo;
 pub mod site;
 pub mod tls;
