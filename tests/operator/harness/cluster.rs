@@ -49,11 +49,12 @@ pub fn feed(command: &mut Command, input: &str) -> Ended {
 }
 
 impl Cluster {
-    fn start() -> Self {
+    /// A control plane with nothing installed, started with these flags of `hack/cluster`. It stops when dropped.
+    pub fn bare(flags: &[&str]) -> Self {
         let folder = tempfile::Builder::new().prefix("abap-checkin-cluster").tempdir().unwrap().keep();
-        let script = r#"trap 'rm -rf "$1"' EXIT; trap : INT TERM HUP; "$0" run "$1" --controllers"#;
+        let script = r#"trap 'rm -rf "$1"' EXIT; trap : INT TERM HUP; "$0" run "$@""#;
         let mut keeper = Command::new("sh");
-        keeper.args(["-c", script, &format!("{ROOT}/hack/cluster")]).arg(&folder);
+        keeper.args(["-c", script, &format!("{ROOT}/hack/cluster")]).arg(&folder).args(flags);
         let mut keeper = keeper.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
         let first_line = BufReader::new(keeper.stdout.take().unwrap()).lines().next().map(Result::unwrap);
         assert_eq!(first_line.as_deref(), Some("ready"), "the control plane did not start");
@@ -64,7 +65,11 @@ impl Cluster {
             kube::Config::from_custom_kubeconfig(read, &KubeConfigOptions::default()).await.unwrap().try_into().unwrap()
         });
         let operator_kubeconfig = folder.join("operator.kubeconfig");
-        let cluster = Self { kubeconfig, operator_kubeconfig, folder, runtime, client, _keeper: keeper };
+        Self { kubeconfig, operator_kubeconfig, folder, runtime, client, _keeper: keeper }
+    }
+
+    fn start() -> Self {
+        let cluster = Self::bare(&["--controllers"]);
         let chart = format!("{ROOT}/charts/abap-checkin");
         cluster.helm(&["install", RELEASE, &chart, "--namespace", RELEASE, "--create-namespace"]).exits(0);
         cluster.write_kubeconfig(RELEASE, RELEASE, &cluster.operator_kubeconfig);
