@@ -45,7 +45,7 @@ pub(crate) fn cause(error: &reqwest::Error) -> String {
     let causes: Vec<_> =
         std::iter::successors(error.source(), |&cause| cause.source()).map(ToString::to_string).collect();
     let deepest = causes.last().map_or("the request failed", String::as_str);
-    let step = if causes.iter().any(|cause| cause == "dns error") { "DNS does not know the host: " } else { "" };
+    let step = if causes.iter().any(|cause| cause == "dns error") { "the DNS lookup failed: " } else { "" };
     format!("{step}{}", shorten(deepest, 400))
 }
 
@@ -61,5 +61,27 @@ pub(crate) fn is_loopback(url: &Url) -> bool {
         Some(Host::Ipv4(address)) => address.is_loopback(),
         Some(Host::Ipv6(address)) => address.is_loopback(),
         None => false,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use reqwest::dns::{Name, Resolve, Resolving};
+
+    use super::*;
+
+    struct NoDns;
+
+    impl Resolve for NoDns {
+        fn resolve(&self, _: Name) -> Resolving {
+            Box::pin(async { Err("no such name".into()) })
+        }
+    }
+
+    #[tokio::test]
+    async fn a_failed_lookup_is_named_and_the_url_is_not() {
+        let client = client(false, Vec::new()).dns_resolver(NoDns).build().unwrap();
+        let error = client.get("http://localhost/?lockHandle=HANDLE").send().await.unwrap_err();
+        assert_eq!(cause(&error), "the DNS lookup failed: no such name");
     }
 }

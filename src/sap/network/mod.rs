@@ -144,7 +144,9 @@ impl Network {
 
     fn explain(&self, error: &reqwest::Error) -> Error {
         let (address, cause) = (net::address(&self.url), net::cause(error));
-        if let Some(advice) = settings::tls_advice(&cause) {
+        // In TLS 1.3 the server's verdict on a client certificate comes after the connection counts as made.
+        let in_handshake = error.is_connect() || cause.starts_with("received fatal alert");
+        if let Some(advice) = settings::tls_advice(&cause).filter(|_| in_handshake) {
             return Error::Unreachable(format!("{address}: {cause}. {advice}"));
         }
         match &self.route {

@@ -85,50 +85,65 @@ impl Store {
     async fn download(&self, remote: &Remote, revision: &Revision) -> Result<()> {
         let commit = revision.commit();
         // The ref tells the server what we have, so that the next fetch carries only the change.
-        match self.run_fetch(remote, "--depth=1", [format!("+{commit}:refs/cached/{commit}")]).await {
-            Err(error) if failure::is_about_the_commit(&error) => {}
+        let depth = match self.run_fetch(remote, Some("--depth=1"), [format!("+{commit}:refs/cached/{commit}")]).await {
+            // Older servers hand out only the tips of refs. The commit may lie anywhere behind one.
+            Err(error) if failure::is_about_the_commit(&error) => Some("--depth=2147483647"),
+            // A plain file server knows no depth.
+            Err(error) if error.message.contains("does not support shallow") => None,
             result => return result,
-        }
-        // Older servers hand out only the tips of refs. The commit may lie anywhere behind one.
+        };
         let refs = ["refs/heads/*", "refs/tags/*"].into_iter().chain(revision.full_name());
-        self.run_fetch(remote, "--depth=2147483647", refs.map(|name| format!("+{name}:refs/all/{name}"))).await?;
+        self.run_fetch(remote, depth, refs.map(|name| format!("+{name}:refs/all/{name}"))).await?;
         let check = Command::local(self.folder()).args(["cat-file", "-e", commit]).output(0).await;
         check.map(drop).map_err(|_| failure::no_such_commit(remote, commit))
     }
 
-    async fn run_fetch(&self, remote: &Remote, depth: &str, refspecs: impl IntoIterator<Item = String>) -> Result<()> {
+    async fn run_fetch(
+        &self,
+        remote: &Remote,
+        depth: Option<&str>,
+        refspecs: impl IntoIterator<Item = String>,
+    ) -> Result<()> {
         let mut command = Command::remote(remote, self.folder())?;
         for (key, value) in
             [("fetch.unpackLimit", "1"), ("gc.auto", "0"), ("maintenance.auto", "false"), ("core.fsync", "none")]
         {
             command.set(key, value);
         }
-        let options =
-            ["fetch", "--quiet", "--prune", "--no-tags", "--no-recurse-submodules", "--no-write-fetch-head", depth];
-        command.args(options).args(["--", &remote.address.text]).args(refspecs).output(1 << 20).await.map(drop)
-    }
-
-    fn packs(&self) -> impl Iterator<Item = fs::DirEntry> {
-        fs::read_dir(self.folder().join("objects/pack")).into_iter().flatten().flatten()
+        let options = ["fetch", "--quiet", "--prune", "--no-tags", "--no-recurse-submodules", "--no-write-fetch-head"];
+        command
+            .args(options)
+            .args(depth)
+            .args(["--", &remote.address.text])
+            .args(refspecs)
+            .output(1 << 20)
+            .await
+            .map(drop)
     }
 
     fn measure(&self) -> u64 {
-        let bytes = self.packs().filter_map(|pack| pack.metadata().ok()).map(|pack| pack.len()).sum();
+        let bytes = files(self.folder()).iter().filter_map(|file| file.metadata().ok()).map(|file| file.len()).sum();
         self.bytes.store(bytes, Ordering::Relaxed);
         bytes
     }
 }
 
-/// Removes what a stopped fetch leaves behind, which would fail every later one.
+fn files(folder: &Path) -> Vec<fs::DirEntry> {
+    let entries = fs::read_dir(folder).into_iter().flatten().flatten();
+    let is_folder = |entry: &fs::DirEntry| entry.file_type().is_ok_and(|kind| kind.is_dir());
+    entries.flat_map(|entry| if is_folder(&entry) { files(&entry.path()) } else { vec![entry] }).collect()
+}
+
+/// Removes the locks and partial packs of a stopped fetch, which would fail every later one.
 struct Tidy<'a>(&'a Store);
 
 impl Drop for Tidy<'_> {
     fn drop(&mut self) {
-        let partial = self.0.packs().filter(|pack| pack.file_name().to_string_lossy().starts_with("tmp_"));
-        let refs = fs::read_dir(self.0.folder().join("refs/cached")).into_iter().flatten().flatten();
-        let locks = refs.filter(|entry| entry.file_name().to_string_lossy().ends_with(".lock"));
-        for path in partial.chain(locks).map(|entry| entry.path()).chain([self.0.folder().join("shallow.lock")]) {
-            let _ = fs::remove_file(path);
+        for file in files(self.0.folder()) {
+            let name = file.file_name().to_string_lossy().into_owned();
+            if name.starts_with("tmp_") || name.ends_with(".lock") {
+                let _ = fs::remove_file(file.path());
+            }
         }
         self.0.measure();
     }

@@ -153,6 +153,30 @@ async fn an_old_commit_is_found_on_servers_of_both_protocols() {
 }
 
 #[tokio::test]
+async fn a_plain_file_server_will_do() {
+    let server = served("1");
+    server.git(&["update-server-info"]);
+    let folder = server.path().join(".git");
+    let files = axum::Router::new().fallback(async move |uri: http::Uri| {
+        std::fs::read(folder.join(&uri.path()[1..])).map_err(|_| http::StatusCode::NOT_FOUND)
+    });
+    let listener = tokio::net::TcpListener::bind("127.0.0.1:0").await.unwrap();
+    let remote = public(&format!("http://{}", listener.local_addr().unwrap()));
+    tokio::spawn(axum::serve(listener, files).into_future());
+    assert_eq!(read(&cache(), &remote, &Ref::default(), ".").await.unwrap().files["a"], data("1"));
+}
+
+#[tokio::test]
+async fn a_repository_with_sha256_ids_is_read() {
+    let (server, git) = (served("1"), cache());
+    std::fs::remove_dir_all(server.path().join(".git")).unwrap();
+    server.git(&["init", "--object-format=sha256", "--initial-branch=main"]);
+    let expected = format!("main@sha256:{}", server.commit("First"));
+    assert_eq!(resolve(&git, &public(&server.url()), &Ref::default()).await.unwrap().to_string(), expected);
+    assert_eq!(file_a(&git, &server, &Ref::default()).await, data("1"));
+}
+
+#[tokio::test]
 async fn the_cache_keeps_to_its_size() {
     let noise = |bytes| std::iter::repeat_with(|| fastrand::u8(..)).take(bytes).collect::<Vec<_>>();
     let (git, head, servers) = (Git::new(None, 1 << 20).unwrap(), Ref::default(), [served("1"), served("2")]);
