@@ -3,14 +3,17 @@
 #![allow(clippy::unwrap_used, missing_docs)]
 
 mod admission;
+mod argocd;
 mod availability;
 mod checkins;
 mod commands;
 mod deletion;
+mod examples;
 mod fleet;
 mod flux;
 mod gcts;
 pub mod harness;
+mod install;
 mod sources;
 mod systems;
 

@@ -49,7 +49,8 @@ fn bad_settings_are_refused_with_the_next_step() {
     ] {
         assert_refused(&connection(url), text);
     }
-    let cases: [(fn(&mut Connection), &str); 10] = [
+    type Change = fn(&mut Connection);
+    let cases: [(Change, &str); 10] = [
         (|c| c.client = Some("1".into()), "three digits"),
         (|c| c.client = Some("1&a".into()), "three digits"),
         (|c| c.credentials.password = Some("\n".into()), "without a password"),

@@ -25,8 +25,10 @@ pub(super) struct Cache {
     /// Locked while this process lives.
     _owner: fs::File,
     limit: u64,
-    slots: Mutex<HashMap<[u8; 32], (Instant, Arc<Slot>)>>,
+    slots: Mutex<HashMap<[u8; 32], LastUsed>>,
 }
+
+type LastUsed = (Instant, Arc<Slot>);
 
 /// When the remote was last asked about a ref, and what it said. Whoever holds the lock is asking.
 type Answer = tokio::sync::Mutex<Option<(Instant, Result<Revision>)>>;
