@@ -30,7 +30,7 @@ impl Texts {
     /// Reads ADT's text element resources and AFF's `.properties` files.
     pub fn parse(source: &str) -> Result<Self, SyntaxError> {
         let (mut texts, mut entry) = (Self::default(), TextEntry::default());
-        for (line, text) in (1..).zip(source.trim_start_matches('\u{feff}').lines()) {
+        for (line, text) in (1..).zip(source.replace('\u{feff}', "").lines()) {
             let error = |message: &str| SyntaxError { line, message: message.into() };
             if let Some(length) = text.strip_prefix("@MaxLength:") {
                 entry.max_length = length.trim().parse().map_err(|_| error("@MaxLength takes a number"))?;

@@ -95,6 +95,7 @@ fn text_pools_are_written_as_they_were_read() {
         assert_eq!(Texts::parse(source).unwrap().to_source(part), source);
     }
     assert_eq!(Texts::parse("001=a\n\nno sign").unwrap_err().line, 3);
+    assert_eq!(Texts::parse("001=a\n\u{feff}=b").unwrap_err().line, 2, "a byte-order mark is no key");
 }
 
 #[test]
