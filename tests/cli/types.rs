@@ -137,13 +137,13 @@ fn the_same_holds_where_sap_does_the_other_thing() {
 #[test]
 fn on_nw752_what_the_system_lacks_is_named() {
     let lacking =
-        ["textelements", "ddic/db", "ddic/domains", "ddic/tabletypes", "ddic/lockobjects", "businessservices"];
+        ["textelements", "ddic/db/indexes", "ddic/domains", "ddic/tabletypes", "ddic/lockobjects", "businessservices"];
     let site = site(Profile::Nw752, &[]);
     ["ZMONEY", "ZSTATUS"].iter().for_each(|domain| site.sim.stub("DOMA", domain, "ZSHOP").unwrap());
     // View entities came later.
     let import = lives_through_both_editions(&site, &["--exclude", "*/ZR_ORDER"], &lacking);
     assert_eq!(with(&import, "support", "partial"), ["CLAS/ZCL_CART", "PROG/ZSHOP", "TABL/ZORDER"]);
-    assert_eq!(import.object("TABL/ZORDER")["omittedParts"], serde_json::json!(["technical settings", "indexes"]));
+    assert_eq!(import.object("TABL/ZORDER")["omittedParts"], serde_json::json!(["indexes"]));
     assert_eq!(import.object("CLAS/ZCL_CART")["omittedParts"][0], "text pool");
     assert_eq!(import.outcome("SRVB/ZORDERS_V4"), "skipped");
 }

@@ -24,7 +24,17 @@ pub(super) fn scan<'a>(object: &'a Object, found: &mut Collector<'a>) -> bool {
             },
             Content::Function(module) => function(module, found),
             Content::Json(value) => documents::scan_json(value, found),
-            Content::Domain(domain) => found.add(&domain.value_table, Space::Type, Exists, 0),
+            Content::Domain(domain) => {
+                found.add(&domain.value_table, Space::Type, Exists, 0);
+                for direction in ["INPUT", "OUTPUT"].into_iter().filter(|_| !domain.conversion_exit.is_empty()) {
+                    found.add(
+                        &format!("CONVERSION_EXIT_{}_{direction}", domain.conversion_exit),
+                        Space::Function,
+                        Hard,
+                        0,
+                    );
+                }
+            }
             Content::DataElement(element) => {
                 data_type(&element.data_type, Space::Domain, found);
                 found.add(&element.search_help, Space::SearchHelp, Hard, 0);

@@ -261,3 +261,20 @@ fn a_new_class_and_its_test_include_cost_few_requests() {
     assert_equal_to_git(&site, &[]);
     assert_eq!(about(&site, "zcl_bare/includes/testclasses"), [""; 0], "the header shows that there is none");
 }
+
+#[test]
+fn a_domain_waits_for_its_conversion_routine() {
+    let site = site(Profile::S4, &[]);
+    let mut functions = String::new();
+    for name in ["conversion_exit_zid_input", "conversion_exit_zid_output"] {
+        functions += &row("item", &format!("FUNCNAME={},SHORT_TEXT=Converts", name.to_uppercase()));
+        site.repo.part("fugr", "ZID", &format!("{name}.abap"), format!("FUNCTION {name}.\nENDFUNCTION.\n"));
+    }
+    site.repo.part("fugr", "ZID", "saplzid.abap", "INCLUDE lzidtop.\nINCLUDE lziduxx.");
+    site.repo.part("fugr", "ZID", "lzidtop.abap", "FUNCTION-POOL zid.");
+    let includes = row("INCLUDES", "SOBJ_NAME=SAPLZID,SOBJ_NAME=LZIDTOP");
+    site.repo.metadata("fugr", "ZID", &format!("<AREAT>Ids</AREAT>{includes}<FUNCTIONS>{functions}</FUNCTIONS>"));
+    site.repo.metadata("doma", "ZID", &row("DD01V", "DOMNAME=ZID,DDLANGUAGE=E,DATATYPE=CHAR,LENG=000004,CONVEXIT=ZID"));
+    site.apply(&FLAGS).exits(0);
+    assert!(site.runs("ddic/domains/zid", "conversionExit>ZID<"));
+}
