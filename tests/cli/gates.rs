@@ -117,7 +117,8 @@ fn an_unknown_variant_stops_the_run_before_any_write() {
 
 #[test]
 fn an_empty_worklist_is_clean_only_where_the_release_lists_no_clean_objects() {
-    let cases: [(Profile, fn(&mut Switches), &str); 4] = [
+    type Switch = fn(&mut Switches);
+    let cases: [(Profile, Switch, &str); 4] = [
         (Profile::S4, |switches| switches.atc_tool_failure = true, "notRun"),
         (Profile::S4, |switches| switches.atc_skips_local_objects = true, "notRun"),
         (Profile::S4, |switches| switches.atc_worklist_late = true, "passed"),
