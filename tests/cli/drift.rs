@@ -125,6 +125,7 @@ fn a_move_between_packages_is_reported_and_never_a_delete_and_a_create() {
 fn an_inventory_says_nothing_about_another_system_or_package() {
     let (site, other) = (Site::imported(), Site::fresh());
     let url = other.sim.url();
+    other.sim.advance_clock(std::time::Duration::from_secs(60));
     other.sim.seed(REPORT, "$SHOP", "REPORT zshop.\nzcl_cart=>run( ).").unwrap();
     site.repo.remove("prog", "ZSHOP");
     let elsewhere = site.apply(&["--prune", "--url", &url]).exits(0);
