@@ -30,7 +30,7 @@ pub struct Config {
     pub latency: Duration,
     /// Behaviours that are uncertain or vary between systems.
     pub switches: Switches,
-    /// Default: `DEV`.
+    /// Default: `DEV`. An empty one is derived from the port.
     pub system_id: String,
     /// The only client. Default: `001`.
     pub client: String,

@@ -27,9 +27,9 @@ struct Arguments {
     /// The release to behave like
     #[arg(long, value_enum, default_value = "s4")]
     profile: Profile,
-    /// The three-character system id
-    #[arg(long, default_value = "DEV", value_name = "SID", value_parser = system_id)]
-    system_id: String,
+    /// The three-character system id [default: derived from the port]
+    #[arg(long, value_name = "SID", value_parser = system_id)]
+    system_id: Option<String>,
     /// Take the other side of a behaviour that is uncertain or varies between systems
     #[arg(long = "switch", value_name = "NAME", value_parser = switch_names())]
     switches: Vec<String>,
@@ -60,7 +60,7 @@ fn main() -> ExitCode {
         listen: arguments.listen,
         latency: arguments.latency,
         profile: arguments.profile,
-        system_id: arguments.system_id,
+        system_id: arguments.system_id.unwrap_or_default(),
         ..Config::default()
     };
     if !arguments.users.is_empty() {

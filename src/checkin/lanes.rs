@@ -15,6 +15,9 @@ use crate::sap::{self, Lane, Sap, StoredLane, System};
 /// The lane that saves packages, each in a context of its own. The other lanes follow it.
 pub(super) const PACKAGE_LANE: usize = 0;
 
+/// SAP's default idle timeout is half an hour, and administrators shorten it.
+const KEEP_ALIVE: Duration = Duration::from_secs(60);
+
 /// A stored format.
 #[derive(Serialize, Deserialize)]
 struct Stored {
@@ -135,9 +138,9 @@ impl<'a> Lanes<'a> {
     pub async fn during(&self, work: impl Future<Output = Result<(), Problem>>) -> Result<(), Problem> {
         let done = CancellationToken::new();
         let keep_alive = async {
-            while done.run_until_cancelled(tokio::time::sleep(Duration::from_secs(15))).await.is_some() {
+            while done.run_until_cancelled(tokio::time::sleep(KEEP_ALIVE / 4)).await.is_some() {
                 // A lane that has died shows on its next real request, which knows how to recover.
-                join_all(self.lanes.iter().map(Lane::keep_alive)).await;
+                join_all(self.lanes.iter().map(|lane| lane.keep_alive(KEEP_ALIVE))).await;
             }
         };
         let work = async {

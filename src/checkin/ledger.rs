@@ -37,7 +37,8 @@ impl Ledger {
             let twin = stored.targets.iter().find(|t| named_alike(t) && Some(&t.package_created_at) == made.as_ref());
             // The evidence for one system under two URLs is good enough to protect edits, but not to delete on.
             let entries = twin.into_iter().flat_map(|twin| twin.objects.clone());
-            target.objects = entries.map(|(key, entry)| (key, Entry { released: true, stamp: None, ..entry })).collect();
+            target.objects =
+                entries.map(|(key, entry)| (key, Entry { released: true, stamp: None, ..entry })).collect();
         }
         (target.system, target.url, target.package) = (system.clone(), url.to_owned(), package.to_owned());
         target.language = sap.language().to_owned();

@@ -61,8 +61,10 @@ impl Run<'_> {
         let Some(first) = recorded.min_by_key(|job| recording.placements.contains_key(job.package())) else {
             return Ok(recording);
         };
-        // A lost answer leaves a request whose number we never saw. Its text finds it again.
-        let text = format!("abap-checkin {}", self.repository.package);
+        // A lost answer leaves a request whose number we never saw. The first two words of its text find it again.
+        let revision = self.options.revision.as_deref().unwrap_or_default();
+        let text: String =
+            format!("abap-checkin {} {revision}", self.repository.package).trim().chars().take(60).collect();
         let (uri, package) = (first.uri(&Unit::Main), first.package());
         recording.request = match &self.options.transport {
             Transport::Request(number) => Some(self.validate(number).await?),
@@ -192,7 +194,9 @@ impl Run<'_> {
     ) -> Result<Option<String>, Problem> {
         let listed = checks.flat_map(|check| check.holders.iter().chain(&check.candidates));
         let named: BTreeSet<_> = listed
-            .filter(|request| request.text == text && request.owner == self.sap.identity.user)
+            .filter(|request| {
+                request.text.split(' ').take(2).eq(text.split(' ').take(2)) && request.owner == self.sap.identity.user
+            })
             .map(|request| &request.number)
             .collect();
         for number in self.ledger.target.transport.iter().chain(named) {

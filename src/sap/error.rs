@@ -127,6 +127,3 @@ impl Error {
             || self.status() == Some(423)
     }
 }
-
-#[cfg(test)]
-mod tests;

@@ -10,9 +10,6 @@ use tokio::time::Instant;
 use super::session::{self, Cookies, Session};
 use super::{Error, Request, Response, Result, Sap, System};
 
-/// SAP's default idle timeout is half an hour, and administrators shorten it.
-const KEEP_ALIVE: Duration = Duration::from_secs(60);
-
 /// SAP's answer to a LOCK.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Lock {
@@ -161,9 +158,9 @@ impl Lane {
         self.send(Request::post(uri).query("_action", "UNLOCK").query("lockHandle", &lock.handle)).await.map(drop)
     }
 
-    /// Resets SAP's idle timer if the lane holds locks and has been quiet.
-    pub async fn keep_alive(&self) -> Result<()> {
-        let quiet = self.turn.try_lock().is_ok_and(|last| last.elapsed() >= KEEP_ALIVE);
+    /// Resets SAP's idle timer if the lane holds locks and has been quiet for that long.
+    pub async fn keep_alive(&self, after: Duration) -> Result<()> {
+        let quiet = self.turn.try_lock().is_ok_and(|last| last.elapsed() >= after);
         if quiet && self.held_count() > 0 {
             self.send(session::ping()).await?;
         }

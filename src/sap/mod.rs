@@ -22,6 +22,8 @@ mod session;
 mod sql;
 mod stamps;
 mod system;
+#[cfg(test)]
+mod tests;
 mod transports;
 pub(crate) mod wire;
 

@@ -75,14 +75,14 @@ fn an_edit_between_plan_and_lock_is_caught_even_within_one_second() {
 
 #[test]
 fn an_edit_in_the_second_of_our_own_write_is_not_hidden_by_its_stamp() {
-    for profile in [Profile::S4, Profile::Btp] {
+    for (profile, package) in [(Profile::S4, "$SHOP"), (Profile::Btp, "ZSHOP")] {
         let site = Site::with(Config { profile, ..Config::default() });
         site.sim.freeze_clock(true);
         site.repo.remove("prog", "ZSHOP");
-        site.apply(&["-p", "ZSHOP"]).exits(0);
-        site.apply(&["-p", "ZSHOP"]).exits(0);
+        site.apply(&["-p", package]).exits(0);
+        site.apply(&["-p", package]).exits(0);
         site.sim.edit_as(USER, CART, &hotfix_source(CART)).unwrap();
-        assert_eq!(site.apply(&["-p", "ZSHOP"]).exits(0).outcome("CLAS/ZCL_CART"), "drifted");
+        assert_eq!(site.apply(&["-p", package]).exits(0).outcome("CLAS/ZCL_CART"), "drifted");
     }
 }
 
@@ -125,7 +125,8 @@ fn a_move_between_packages_is_reported_and_never_a_delete_and_a_create() {
 fn an_inventory_says_nothing_about_another_system_or_package() {
     let (site, other) = (Site::imported(), Site::fresh());
     let url = other.sim.url();
-    other.sim.advance_clock(std::time::Duration::from_secs(60));
+    // Both systems are called DEV, so only the day on which their root package was made tells them apart.
+    other.sim.advance_clock(std::time::Duration::from_secs(86_400));
     other.sim.seed(REPORT, "$SHOP", "REPORT zshop.\nzcl_cart=>run( ).").unwrap();
     site.repo.remove("prog", "ZSHOP");
     let elsewhere = site.apply(&["--prune", "--url", &url]).exits(0);

@@ -17,6 +17,7 @@ mod host;
 mod locks;
 mod prune;
 mod reports;
+mod requests;
 mod restore;
 mod sweep;
 mod transports;

@@ -8,3 +8,4 @@ pub mod recording;
 pub mod repo;
 pub mod site;
 pub mod tls;
+pub mod synthetic;

@@ -19,6 +19,13 @@ use crate::uri::{self, Address, ROOT};
 use crate::wire::Reply;
 use crate::{Config, Fault, Gate, Injection, Moment, Switches, When};
 
+/// Systems side by side differ in their ids, as those of one landscape do.
+fn id_of_port(port: u16) -> String {
+    let digit = |value: u32| char::from_digit(value % 36, 36).unwrap_or('0').to_ascii_uppercase();
+    let port = u32::from(port);
+    [digit(10 + port / 1296 % 26), digit(port / 36), digit(port)].into_iter().collect()
+}
+
 /// Why the system refused what a test asked of it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Error(pub String);
@@ -59,6 +66,9 @@ impl Sim {
         let listener = TcpListener::bind(config.listen)?;
         listener.set_nonblocking(true)?;
         config.listen = listener.local_addr()?;
+        if config.system_id.is_empty() {
+            config.system_id = id_of_port(config.listen.port());
+        }
         let shared = Arc::new(Shared::new(System::new(config)));
         let (stop, stopped) = oneshot::channel();
         let (report, started) = std::sync::mpsc::channel();
