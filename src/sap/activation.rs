@@ -54,6 +54,8 @@ pub(crate) struct ActivationError {
     /// Empty for a message about the whole run.
     pub href: String,
     pub text: String,
+    /// "No next/previous object found", which says nothing about any object.
+    pub is_noise: bool,
 }
 
 #[derive(Debug)]
@@ -88,7 +90,8 @@ impl Activation {
 
 fn activation_error(message: &Element) -> ActivationError {
     let texts: Vec<_> = message.all("shortText/txt").into_iter().map(|text| text.text.trim()).collect();
-    ActivationError { href: message.attribute("href").unwrap_or_default().to_owned(), text: texts.join(" ") }
+    let href = message.attribute("href").unwrap_or_default().to_owned();
+    ActivationError { href, text: texts.join(" "), is_noise: message.attribute("code") == Some("ED(064)") }
 }
 
 pub(super) fn inactive_entries(root: &Element) -> Vec<Inactive> {

@@ -102,6 +102,15 @@ fn an_activation_that_does_nothing_in_silence_is_a_failure() {
 }
 
 #[test]
+fn a_batch_that_fails_with_noise_alone_is_activated_one_by_one() {
+    let site = Site::fresh();
+    site.sim.set_switches(|switches| switches.dictionary_batch_noise = true);
+    site.repo.table("ZORDERS", &[("ID", 10)]).table("ZITEMS", &[("ID", 10)]);
+    site.apply(&[]).exits(0);
+    assert!(site.sim.drafts().is_empty());
+}
+
+#[test]
 fn a_leftover_shell_is_completed() {
     let site = Site::fresh();
     site.sim.inject(When::request("PUT", "").always(), Fault::refuse(500, "ExceptionResourceSaveFailure", "no space"));

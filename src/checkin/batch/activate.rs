@@ -26,6 +26,13 @@ impl Owners {
     }
 }
 
+/// What an activation left inactive, and what SAP said.
+#[derive(Default)]
+struct Stuck {
+    left: Vec<usize>,
+    errors: Vec<ActivationError>,
+}
+
 impl Job<'_> {
     fn units(&self) -> BTreeSet<Unit> {
         self.existing_units().into_iter().chain(self.step.work.creates.clone()).collect()
@@ -58,12 +65,32 @@ impl Batch<'_> {
     pub(super) async fn activate(&self, graph: &Graph, wave: &[usize]) {
         let activates = |job: &Job| job.is_sound() && job.step.driver.handling(job.object).activates;
         let jobs: Vec<_> = wave.iter().copied().filter(|&job| activates(&self.jobs[job])).collect();
-        let result = match self.release(wave).await {
-            Ok(()) => self.activate_until_stuck(graph, &jobs).await,
-            Err(error) => Err(error.into()),
+        let activation = async {
+            self.release(wave).await?;
+            let mut stuck = self.activate_until_stuck(graph, &jobs).await?;
+            // SAP can fail a sound batch with noise alone, and then takes its objects one by one.
+            if stuck.left.len() > 1 && !stuck.errors.is_empty() && stuck.errors.iter().all(|error| error.is_noise) {
+                stuck = self.activate_singly(graph, stuck.left).await?;
+            }
+            self.blame(&self.owners(&jobs), &stuck)
         };
-        if let Err(problem) = result {
+        if let Err(problem) = activation.await {
             self.fail(None, problem);
+        }
+    }
+
+    async fn activate_singly(&self, graph: &Graph, mut jobs: Vec<usize>) -> Result<Stuck, Problem> {
+        loop {
+            let mut all = Stuck::default();
+            for &job in &jobs {
+                let stuck = self.activate_until_stuck(graph, &[job]).await?;
+                all.left.extend(stuck.left);
+                all.errors.extend(stuck.errors);
+            }
+            if all.left.is_empty() || all.left == jobs {
+                return Ok(all);
+            }
+            jobs = all.left;
         }
     }
 
@@ -112,7 +139,7 @@ impl Batch<'_> {
     }
 
     /// Sends what is left inactive again for as long as that keeps shrinking.
-    async fn activate_until_stuck(&self, graph: &Graph, jobs: &[usize]) -> Result<(), Problem> {
+    async fn activate_until_stuck(&self, graph: &Graph, jobs: &[usize]) -> Result<Stuck, Problem> {
         let (sap, owners) = (self.tools.sap, self.owners(jobs));
         let mut pending = BTreeMap::new();
         for &job in jobs {
@@ -129,7 +156,7 @@ impl Batch<'_> {
                     preaudit = false;
                     continue;
                 }
-                Ok(Activation::Ran { executed: true, errors }) if errors.is_empty() => return Ok(()),
+                Ok(Activation::Ran { executed: true, errors }) if errors.is_empty() => break,
                 Ok(Activation::Ran { errors, .. }) => (errors, false),
                 Ok(Activation::Preaudit(_)) => (Vec::new(), false),
                 Err(error) => {
@@ -145,12 +172,12 @@ impl Batch<'_> {
             pending.retain(|job, _| left.contains(job));
             let stuck = pending.len() == before && !unclear && (idle || !errors.is_empty());
             if stuck || (pending.is_empty() && !errors.is_empty()) {
-                return self.blame(&owners, &errors, pending.keys().copied());
+                return Ok(Stuck { left: pending.into_keys().collect(), errors });
             }
             idle = pending.len() == before && !unclear;
             name_as_well(&mut pending, listed);
         }
-        Ok(())
+        Ok(Stuck::default())
     }
 
     /// Returns if an activation that ended in this error is worth another try.
@@ -175,12 +202,10 @@ impl Batch<'_> {
         Err(problem)
     }
 
-    fn blame(
-        &self,
-        owners: &Owners,
-        errors: &[ActivationError],
-        left: impl Iterator<Item = usize>,
-    ) -> Result<(), Problem> {
+    fn blame(&self, owners: &Owners, Stuck { left, errors }: &Stuck) -> Result<(), Problem> {
+        if left.is_empty() && errors.is_empty() {
+            return Ok(());
+        }
         let mut texts = BTreeMap::<_, Vec<_>>::new();
         for error in errors {
             let job = owners.of(&error.href);
@@ -195,7 +220,7 @@ impl Batch<'_> {
         let mut blamed: Vec<_> =
             texts.into_iter().filter_map(|(job, texts)| Some((job?, some_of(texts, 3, "; ")))).collect();
         if blamed.is_empty() {
-            blamed = left.map(|job| (job, general.clone())).collect();
+            blamed = left.iter().map(|&job| (job, general.clone())).collect();
         }
         let failed = |text: &str| Problem::new(Reason::ActivationFailed, format!("activation failed: {text}"));
         blamed.iter().for_each(|(job, text)| self.fail(Some(&self.jobs[*job]), failed(text)));
