@@ -102,9 +102,7 @@ impl Run<'_> {
         let objects = &self.repository.objects;
         let keys = managed.iter().map(|&(index, _)| &objects[index].key);
         let stamping = self.host.keeps_inventory() && !self.options.full_compare_interval.is_zero();
-        // The root package is always read: it is how a run knows that the system is still the same.
-        let is_root = |key: &ObjectKey| key.kind == Kind::DEVC && key.name == self.repository.package;
-        let stamped: Vec<_> = keys.clone().filter(|key| stamping && !is_root(key)).collect();
+        let stamped: Vec<_> = keys.clone().filter(|key| stamping && !self.is_root(key)).collect();
         let unknown: Vec<_> = keys.filter(|key| self.ledger.entry(key).is_none()).collect();
         let observer = &Observer::start(self.sap, &stamped, &unknown, !in_full).await?;
         let (meter, ledger, host) = (&Meter::start(self.host, Phase::Reading, managed.len()), &self.ledger, self.host);
@@ -121,6 +119,11 @@ impl Run<'_> {
             Ok((sighting, comparison))
         })
         .await
+    }
+
+    /// The root package has no stamp and is always read, which costs what asking for its stamp would.
+    fn is_root(&self, key: &ObjectKey) -> bool {
+        key.kind == Kind::DEVC && key.name == self.repository.package
     }
 
     fn block(&mut self, key: &ObjectKey, problem: Problem, plan: &mut Plan) {
@@ -262,10 +265,10 @@ impl Run<'_> {
             .cloned()
             .unwrap_or_else(|| Entry { package: object.package.clone(), ..Entry::default() });
         entry.agree(object, &sighting.seen);
-        entry.stamp = sighting.stamp;
+        entry.stamp = sighting.stamp.filter(|_| !self.is_root(&object.key));
         if let Some(header) = &sighting.header {
             entry.package.clone_from(&header.package);
-            if object.key.kind == Kind::DEVC && object.key.name == self.repository.package {
+            if self.is_root(&object.key) {
                 self.ledger.target.package_created_at.clone_from(&header.created_at);
             }
             if let Some((wanted, actual)) =

@@ -28,10 +28,10 @@ fn work_is_in_proportion_to_the_change() {
         let one_class = requests(&site, &[]);
         site.sim.advance_clock(LATER);
         requests(&site, &[]);
-        assert_eq!(requests(&site, &[]), idle, "{:#?}", site.sent(|_| true));
+        assert_eq!(requests(&site, &[]), idle);
         [import, idle, one_class]
     });
-    assert_eq!(counts, [[0, 0, 0], [0, 0, 0]]);
+    assert_eq!(counts, [[495, 5, 21], [2375, 7, 23]]);
 }
 
 #[test]
@@ -39,7 +39,7 @@ fn without_sql_an_idle_run_asks_once_for_each_object() {
     let site = site(100);
     site.sim.set_switches(|switches| switches.sql_refused = true);
     requests(&site, &[]);
-    assert_eq!(requests(&site, &[]), 105, "{:#?}", site.sent(|request| !request.target.contains("gen_")));
+    assert_eq!(requests(&site, &[]), 105);
     site.sim
         .edit_as(COLLEAGUE, "oo/classes/zcl_gen_00002/includes/macros", "DEFINE hotfix.\nEND-OF-DEFINITION.")
         .unwrap();

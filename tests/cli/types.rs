@@ -182,3 +182,12 @@ fn every_type_is_pruned() {
     emptied.apply(&FLAGS).exits(0);
     assert_eq!(emptied.sim.objects().len(), 2, "{:?}", emptied.sim.objects());
 }
+
+/// Inventories and approvals hold digests of each type's rendered content. If this id changes, the stored digests of
+/// some type no longer match, and an inventory format with a migration is due.
+#[test]
+fn stored_digests_keep_their_meaning() {
+    let site = site(Profile::S4, &[]);
+    shop::write(&site.repo, Edition::First);
+    assert_eq!(site.plan(&FLAGS).exits(0).plan_id(), "PLANID");
+}

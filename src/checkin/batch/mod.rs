@@ -272,7 +272,7 @@ impl<'a> Batch<'a> {
         if let Err(error) = self.tools.lanes.release_all().await {
             self.fail(None, error.into());
         }
-        if !self.is_halted() {
+        if !self.jobs.is_empty() && !self.is_halted() {
             self.verify().await;
         }
     }
