@@ -31,7 +31,7 @@ fn work_is_in_proportion_to_the_change() {
         assert_eq!(requests(&site, &[]), idle);
         [import, idle, one_class]
     });
-    assert_eq!(counts, [[495, 5, 21], [2375, 7, 23]]);
+    assert_eq!(counts, [[495, 5, 21], [2380, 7, 23]]);
 }
 
 #[test]

@@ -189,5 +189,5 @@ fn every_type_is_pruned() {
 fn stored_digests_keep_their_meaning() {
     let site = site(Profile::S4, &[]);
     shop::write(&site.repo, Edition::First);
-    assert_eq!(site.plan(&FLAGS).exits(0).plan_id(), "PLANID");
+    assert_eq!(site.plan(&FLAGS).exits(0).plan_id(), "559e2e3aeb68c69f9b82");
 }
