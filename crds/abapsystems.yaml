@@ -65,7 +65,7 @@ spec:
                       pattern: ^[0-9]{4}-[0-9]{2}-[0-9]{2}([T ][0-9]{2}:[0-9]{2}(:[0-9]{2})?(Z|[-+][0-9]{2}:[0-9]{2})?)?$
                       type: string
                     name:
-                      description: What messages call it, such as "year-end closing".
+                      description: What messages call a freeze, such as "year-end closing".
                       maxLength: 100
                       type: string
                     schedule:
@@ -173,7 +173,7 @@ spec:
                       pattern: ^[0-9]{4}-[0-9]{2}-[0-9]{2}([T ][0-9]{2}:[0-9]{2}(:[0-9]{2})?(Z|[-+][0-9]{2}:[0-9]{2})?)?$
                       type: string
                     name:
-                      description: What messages call it, such as "year-end closing".
+                      description: What messages call a freeze, such as "year-end closing".
                       maxLength: 100
                       type: string
                     schedule:

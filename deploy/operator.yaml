@@ -718,7 +718,7 @@ spec:
                       pattern: ^[0-9]{4}-[0-9]{2}-[0-9]{2}([T ][0-9]{2}:[0-9]{2}(:[0-9]{2})?(Z|[-+][0-9]{2}:[0-9]{2})?)?$
                       type: string
                     name:
-                      description: What messages call it, such as "year-end closing".
+                      description: What messages call a freeze, such as "year-end closing".
                       maxLength: 100
                       type: string
                     schedule:
@@ -826,7 +826,7 @@ spec:
                       pattern: ^[0-9]{4}-[0-9]{2}-[0-9]{2}([T ][0-9]{2}:[0-9]{2}(:[0-9]{2})?(Z|[-+][0-9]{2}:[0-9]{2})?)?$
                       type: string
                     name:
-                      description: What messages call it, such as "year-end closing".
+                      description: What messages call a freeze, such as "year-end closing".
                       maxLength: 100
                       type: string
                     schedule:

@@ -16,19 +16,6 @@ const PATTERN: &str = r"^([A-Za-z0-9?]{4}|[A-Za-z0-9?]{0,4}\*[A-Za-z0-9?*]{0,4})
 #[kube(group = "abapcheckin.dev", version = "v1alpha1", kind = "AbapCheckin", namespaced, status = "CheckinStatus")]
 #[kube(shortname = "checkin", shortname = "checkins", category = "abap")]
 #[kube(doc = "Keeps ABAP objects in an SAP system equal to a git ref.")]
-#[kube(
-    printcolumn(name = "System", type_ = "string", json_path = ".spec.systemRef.name"),
-    printcolumn(name = "Package", type_ = "string", json_path = ".spec.package", priority = "1"),
-    printcolumn(name = "Ready", type_ = "string", json_path = ".status.conditions[?(@.type==\"Ready\")].status"),
-    printcolumn(name = "Commit", type_ = "string", json_path = ".status.shortRevision"),
-    printcolumn(name = "Revision", type_ = "string", json_path = ".status.lastAppliedRevision", priority = "1"),
-    printcolumn(name = "Drifted", type_ = "string", json_path = ".status.conditions[?(@.type==\"Drifted\")].status"),
-    printcolumn(name = "Plan", type_ = "string", json_path = ".status.pendingPlan"),
-    printcolumn(name = "Transport", type_ = "string", json_path = ".status.transport", priority = "1"),
-    printcolumn(name = "Suspended", type_ = "boolean", json_path = ".spec.suspend", priority = "1"),
-    printcolumn(name = "Age", type_ = "date", json_path = ".metadata.creationTimestamp"),
-    printcolumn(name = "Status", type_ = "string", json_path = ".status.conditions[?(@.type==\"Ready\")].message")
-)]
 #[serde(rename_all = "camelCase")]
 #[schemars(extend("x-kubernetes-validations" = [
     {"rule": "has(self.git) != has(self.sourceRef)", "message": "give either git or sourceRef"},

@@ -10,15 +10,6 @@ use super::{GoDuration, SecretRef, SystemStatus};
 #[derive(CustomResource, Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[kube(group = "abapcheckin.dev", version = "v1alpha1", kind = "AbapSystem", namespaced, status = "SystemStatus")]
 #[kube(shortname = "abapsys", category = "abap", doc = "An SAP ABAP system that checkins can write to.")]
-#[kube(
-    printcolumn(name = "System", type_ = "string", json_path = ".status.systemId"),
-    printcolumn(name = "Client", type_ = "string", json_path = ".status.client"),
-    printcolumn(name = "Release", type_ = "string", json_path = ".status.release"),
-    printcolumn(name = "URL", type_ = "string", json_path = ".spec.url", priority = "1"),
-    printcolumn(name = "Age", type_ = "date", json_path = ".metadata.creationTimestamp"),
-    printcolumn(name = "Ready", type_ = "string", json_path = ".status.conditions[?(@.type==\"Ready\")].status"),
-    printcolumn(name = "Status", type_ = "string", json_path = ".status.conditions[?(@.type==\"Ready\")].message")
-)]
 #[serde(rename_all = "camelCase")]
 pub(crate) struct SystemSpec {
     /// The base URL, such as `https://sap.example.com:44300`. A path is the prefix of a reverse proxy.

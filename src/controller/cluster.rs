@@ -9,8 +9,10 @@ use k8s_openapi::api::events::v1::Event;
 use k8s_openapi::apimachinery::pkg::apis::meta::v1::MicroTime;
 use kube::api::{ApiResource, DynamicObject, ObjectMeta, Patch, PatchParams, PostParams};
 use kube::{Api, Client, ResourceExt};
+use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
+use tokio::sync::Semaphore;
 
 use super::halt::{Cause, Halt};
 use crate::api::{AbapCheckin, AbapSystem, Reference, SourceKind};
@@ -19,6 +21,8 @@ use crate::model::text::shorten;
 pub(crate) const MANAGER: &str = "abap-checkin";
 const DEADLINE: Duration = Duration::from_secs(60);
 const MAX_NOTE_BYTES: usize = 1024;
+/// Each request in flight takes a connection. Without a limit, a start would open one for every checkin.
+static IN_FLIGHT: Semaphore = Semaphore::const_new(16);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Kind {
@@ -113,6 +117,15 @@ pub(crate) async fn call<T>(
     attempt: impl fmt::Display,
     request: impl Future<Output = kube::Result<T>>,
 ) -> Result<T, Error> {
+    let _slot = IN_FLIGHT.acquire().await;
+    call_at_once(attempt, request).await
+}
+
+/// For the Lease, whose renewal must not queue behind a thousand checkins.
+pub(super) async fn call_at_once<T>(
+    attempt: impl fmt::Display,
+    request: impl Future<Output = kube::Result<T>>,
+) -> Result<T, Error> {
     let (code, cause) = match tokio::time::timeout(DEADLINE, Box::pin(request)).await {
         Ok(Ok(answer)) => return Ok(answer),
         Ok(Err(kube::Error::Api(status))) => (Some(status.code), status.message.trim().to_owned()),
@@ -153,7 +166,10 @@ impl Cluster {
     }
 
     pub async fn get(&self, key: &Key) -> Result<Option<DynamicObject>, Error> {
-        call(format!("read {key}"), self.api(key).get_opt(&key.name)).await
+        let mut object = call(format!("read {key}"), self.api(key).get_opt(&key.name)).await?;
+        // They take more memory than the rest, and a pass may hold the resource through a long wait.
+        object.iter_mut().for_each(|object| object.metadata.managed_fields = None);
+        Ok(object)
     }
 
     /// Whether the resource with this uid still exists.
@@ -178,15 +194,19 @@ impl Cluster {
     }
 
     /// Replaces the whole status. It cannot conflict with a change to the spec, and never reaches a namesake.
-    pub async fn put_status(&self, key: &Key, uid: &str, status: &Value) -> Result<(), Error> {
+    pub async fn put_status(&self, key: &Key, uid: &str, status: &impl Serialize) -> Result<(), Error> {
         let attempt = format!("write the status of {key}");
-        let operations = json!([
-            {"op": "test", "path": "/metadata/uid", "value": uid},
-            {"op": "add", "path": "/status", "value": status},
-        ]);
-        let operations = serde_json::from_value(operations).map_err(|error| Error::new(&attempt, error.to_string()))?;
-        let params = PatchParams { field_manager: Some(MANAGER.into()), ..PatchParams::default() };
-        call(attempt, self.api(key).patch_status(&key.name, &params, &Patch::<()>::Json(operations))).await.map(drop)
+        // Built only once it is its turn, so that a queue of writes holds no copies.
+        let request = async {
+            let operations = json!([
+                {"op": "test", "path": "/metadata/uid", "value": uid},
+                {"op": "add", "path": "/status", "value": status},
+            ]);
+            let patch = Patch::<()>::Json(serde_json::from_value(operations).map_err(kube::Error::SerdeError)?);
+            let params = PatchParams { field_manager: Some(MANAGER.into()), ..PatchParams::default() };
+            Box::pin(self.api(key).patch_status(&key.name, &params, &patch)).await.map(drop)
+        };
+        call(attempt, request).await
     }
 
     /// A failure is logged and no more: a namespace that is being deleted takes no events.

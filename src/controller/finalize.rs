@@ -119,7 +119,7 @@ impl Pass<'_> {
         let _turn = operator.unless_stopping(async { Ok(seat.runs.acquire().await) }).await?;
         let system = self.prepare(&system_key, spec, &mut options).await?;
         let host = ClusterHost::new(operator, worker, &records, system.landscape(), false, spec.timeout);
-        let removing = checkin::remove(&system.link.sap, package.as_deref(), &options, &host);
+        let removing = Box::pin(checkin::remove(&system.link.sap, package.as_deref(), &options, &host));
         self.drive(&host, &system, removing, "Deleting its objects in SAP", run).await?;
         match run.owned {
             None if owned > 0 => Err(lost()),

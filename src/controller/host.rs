@@ -76,7 +76,7 @@ impl<'a> ClusterHost<'a> {
     /// Sees a run of the engine to its end, and gives up its reservations.
     pub async fn supervise(&self, run: impl Future<Output = Report>) -> Report {
         let mut report = tokio::select! {
-            report = Box::pin(run) => report,
+            report = run => report,
             why = self.stuck_while_reading() => {
                 let message = format!("stopped while waiting for SAP, with nothing written: {why}");
                 Report { problem: Some(Problem::new(Reason::Interrupted, message)), ..Report::default() }

@@ -12,7 +12,7 @@ use kube::api::{ObjectMeta, PostParams};
 use kube::{Api, Client};
 use tokio::time::{Instant, sleep, timeout_at};
 
-use super::cluster::{Error, MANAGER, call};
+use super::cluster::{Error, MANAGER, call_at_once};
 use super::records::digest;
 use super::{Settings, locked};
 
@@ -117,15 +117,15 @@ impl Election {
     }
 
     async fn read(&self) -> Result<Option<Lease>, Error> {
-        call(format!("read the Lease {}", self.name), self.leases.get_opt(&self.name)).await
+        call_at_once(format!("read the Lease {}", self.name), self.leases.get_opt(&self.name)).await
     }
 
     /// Fails with a conflict if the Lease has changed since it was read.
     async fn write(&self, lease: &Lease) -> Result<bool, Error> {
         let (attempt, params) = (format!("write the Lease {}", self.name), PostParams::default());
         match lease.metadata.resource_version {
-            Some(_) => call(attempt, self.leases.replace(&self.name, &params, lease)).await.map(|_| true),
-            None => call(attempt, self.leases.create(&params, lease)).await.map(|_| true),
+            Some(_) => call_at_once(attempt, self.leases.replace(&self.name, &params, lease)).await.map(|_| true),
+            None => call_at_once(attempt, self.leases.create(&params, lease)).await.map(|_| true),
         }
     }
 

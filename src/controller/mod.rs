@@ -97,9 +97,9 @@ impl Operator {
 
     /// Writes a status, and keeps trying through an outage, because no later run could tell what this one did.
     async fn publish(&self, key: &Key, uid: &str, status: &impl serde::Serialize) -> Result<(), Halt> {
-        let (status, mut wait) = (serde_json::json!(status), Duration::from_millis(250));
+        let mut wait = Duration::from_millis(250);
         while self.leadership.is_held() {
-            match self.cluster.put_status(key, uid, &status).await {
+            match self.cluster.put_status(key, uid, status).await {
                 Err(error) if error.is_passing() && !self.stopping.is_cancelled() => tracing::warn!("{error}"),
                 result => return Ok(result?),
             }

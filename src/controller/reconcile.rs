@@ -15,6 +15,7 @@ use super::host::ClusterHost;
 use super::links::Current;
 use super::records::{Head, REPORT, Records};
 use super::settle::{Run, Settled, settle, tally};
+use super::sources::Located;
 use super::workers::{Memory, Next, Worker};
 use super::{Operator, locked, off_thread, options, system};
 use crate::api::{self, CheckinSpec, CheckinStatus, DRIFTED, READY};
@@ -27,7 +28,7 @@ pub(super) struct Pass<'a> {
     pub operator: &'a Arc<Operator>,
     pub worker: &'a Worker,
     pub records: Records,
-    /// The resource as the pass found it.
+    /// The resource as the pass found it, less what has been parsed.
     pub object: DynamicObject,
     /// The status at the start of the pass.
     pub before: CheckinStatus,
@@ -70,6 +71,7 @@ pub(super) async fn reconcile(
         Ok(spec) => spec,
         Err(halt) => return pass.conclude(Run::halted(halt), None, &mut memory.backoff).await,
     };
+    pass.object.data.take();
     // Before anything that could fail or wait: the locks of a crashed run keep people from their work.
     let freed = Box::pin(pass.free_locks(&spec)).await;
     if spec.suspend {
@@ -124,8 +126,22 @@ impl Pass<'_> {
 
         let seat = operator.seat(&system_key);
         let _turn = operator.unless_stopping(async { Ok(seat.runs.acquire().await) }).await?;
+        // Boxed, so that a checkin takes up a run's memory only once it is its turn.
+        Box::pin(self.apply(spec, &system_key, &located, reading, options, run)).await
+    }
+
+    async fn apply(
+        &mut self,
+        spec: &CheckinSpec,
+        system_key: &Key,
+        located: &Located,
+        reading: format::Options,
+        mut options: Options,
+        run: &mut Run,
+    ) -> Result<(), Halt> {
+        let (operator, worker, revision) = (self.operator, self.worker, &located.revision);
         self.started = Instant::now();
-        let tree = operator.unless_stopping(operator.sources.read(&located, spec)).await?;
+        let tree = operator.unless_stopping(operator.sources.read(located, spec)).await?;
         let repository = match off_thread(move || read(tree, &reading)).await {
             Ok(repository) => repository,
             Err(report) => {
@@ -133,10 +149,10 @@ impl Pass<'_> {
                 return run.report.problem.clone().map_or(Ok(()), |problem| Err(problem.into()));
             }
         };
-        let system = self.prepare(&system_key, spec, &mut options).await?;
+        let system = self.prepare(system_key, spec, &mut options).await?;
         let records = self.records.clone();
         let host = ClusterHost::new(operator, worker, &records, system.landscape(), spec.dry_run, spec.timeout);
-        let applying = checkin::apply(&system.link.sap, repository, &options, &host);
+        let applying = Box::pin(checkin::apply(&system.link.sap, repository, &options, &host));
         self.drive(&host, &system, applying, &format!("Applying revision {revision}"), run).await
     }
 

@@ -287,7 +287,7 @@ async fn run_once(
             operator.links.forget(&worker.key);
             Ok(Next::IDLE)
         }
-        Kind::System => system::reconcile(operator, &worker.key, &mut memory.backoff).await,
+        Kind::System => Box::pin(system::reconcile(operator, &worker.key, &mut memory.backoff)).await,
         _ => reconcile::reconcile(operator, worker, memory, since).await,
     }
 }

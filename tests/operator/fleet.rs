@@ -37,7 +37,7 @@ fn a_thousand_checkins_on_fifty_systems() {
         ns.system(&format!("s{system}"), sim, json!({}));
         for (number, source) in sources.iter().enumerate() {
             let target = json!({"name": format!("s{system}")});
-            let spec = json!({"systemRef": target, "package": format!("$P{number}"), "interval": "3m"});
+            let spec = json!({"systemRef": target, "package": format!("$P{number}"), "interval": "2m"});
             ns.checkin(&format!("s{system}-{number}"), &source.git, spec);
         }
     }
