@@ -9,7 +9,6 @@ mod checkins;
 mod commands;
 mod deletion;
 mod examples;
-mod fleet;
 mod flux;
 mod gcts;
 pub mod harness;
