@@ -3,7 +3,7 @@
 use super::entry::Entry;
 use super::input::Input;
 use super::{Read, decode, language, names};
-use crate::model::{Content, Finding, LanguageVersion, Object, Part, PartId, PartName, Severity, Support};
+use crate::model::{Content, Finding, Landmarks, LanguageVersion, Object, Part, PartId, PartName, Severity, Support};
 
 /// The names of what ADT cannot write, the same in every format.
 pub(super) mod lost {
@@ -66,7 +66,10 @@ impl Reader {
     pub fn metadata(&mut self, parts: &[&str]) -> Read<Option<Input>> {
         let found = self.take_any(parts)?;
         match &found {
-            Some(input) => self.object.file.clone_from(&input.path),
+            Some(input) => {
+                self.object.file.clone_from(&input.path);
+                self.object.landmarks = Landmarks::of(&input.text().unwrap_or_default());
+            }
             // A folder is a package even without a file.
             None if self.files.is_empty() => {}
             None => {

@@ -6,7 +6,7 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Content, LanguageVersion, ObjectKey};
+use super::{Content, Landmarks, LanguageVersion, ObjectKey};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Object {
@@ -18,6 +18,7 @@ pub(crate) struct Object {
     pub language_version: Option<LanguageVersion>,
     /// The metadata file, relative to the tree's root.
     pub file: String,
+    pub landmarks: Landmarks,
     /// A part that is absent here is cleared in SAP, but for a description.
     pub parts: BTreeMap<PartId, Part>,
 }
@@ -26,7 +27,16 @@ impl Object {
     /// A fully supported object with no parts.
     pub fn new(key: ObjectKey, package: &str, form: Form) -> Self {
         let (package, file, parts) = (package.to_owned(), String::new(), BTreeMap::new());
-        Self { key, package, form, support: Support::Full, language_version: None, file, parts }
+        Self {
+            key,
+            package,
+            form,
+            support: Support::Full,
+            language_version: None,
+            file,
+            landmarks: Landmarks::default(),
+            parts,
+        }
     }
 
     pub fn content(&self, id: &PartId) -> Option<&Content> {

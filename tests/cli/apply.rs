@@ -121,6 +121,17 @@ fn a_leftover_shell_is_completed() {
 }
 
 #[test]
+fn a_limit_in_metadata_is_refused_with_its_line_before_sap_is_asked() {
+    let site = Site::fresh();
+    let description = "x".repeat(61);
+    site.repo.metadata("clas", "ZCL_CART", &format!("<VSEOCLASS>\n<DESCRIPT>{description}</DESCRIPT>\n</VSEOCLASS>"));
+    site.apply(&[])
+        .fails(2, "InvalidRepository")
+        .says("src/zcl_cart.clas.xml:6: CLAS/ZCL_CART: the description has 61");
+    assert!(site.sim.requests().is_empty());
+}
+
+#[test]
 fn what_cannot_be_written_blocks_when_asked_to() {
     let site = Site::fresh();
     site.repo.unsupported("ZSHOP_START");

@@ -7,5 +7,5 @@ pub mod program;
 pub mod recording;
 pub mod repo;
 pub mod site;
-pub mod tls;
 pub mod synthetic;
+pub mod tls;

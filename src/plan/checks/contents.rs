@@ -35,7 +35,7 @@ pub(super) fn check(object: &Object, part: &PartId, content: &Content, findings:
         Content::Messages(messages) => {
             for (number, text) in messages.texts() {
                 if number.len() > 3 || !number.bytes().all(|byte| byte.is_ascii_digit()) {
-                    findings.error(format!("{number:?} is not a message number; use 000 to 999"));
+                    findings.about(Error, number, format!("{number:?} is not a message number; use 000 to 999"));
                 }
                 findings.limit(Error, &format!("message {number}"), text, 73);
             }
@@ -69,11 +69,18 @@ fn table(table: &Table, findings: &mut Findings) {
     for field in table.fields() {
         findings.limit(Error, &format!("the field name {}", field.name), &field.name, 30);
         if !names.insert(&field.name) {
-            findings.error(format!("the field {} is there twice; remove or rename one", field.name));
+            findings.about(
+                Error,
+                &field.name,
+                format!("the field {} is there twice; remove or rename one", field.name),
+            );
         }
         if field.foreign_key.is_some() && matches!(field.data_type, DataType::BuiltIn(_)) {
-            findings
-                .error(format!("the field {} has a foreign key, so SAP wants a data element as its type", field.name));
+            findings.about(
+                Error,
+                &field.name,
+                format!("the field {} has a foreign key, so SAP wants a data element as its type", field.name),
+            );
         }
     }
     if table.form == Form::Plain && table.members.is_empty() {
@@ -88,8 +95,11 @@ fn lock_object(lock: &LockObject, findings: &mut Findings) {
     let secondary = lock.secondary.iter().filter(|table| !table.mode.is_empty());
     for table in std::iter::once(&lock.primary).chain(secondary) {
         if !["E", "S", "X"].contains(&table.mode.as_str()) {
-            findings
-                .error(format!("the lock mode {:?} of {} does not activate; use E, S or X", table.mode, table.name));
+            findings.about(
+                Error,
+                &table.mode,
+                format!("the lock mode {:?} of {} does not activate; use E, S or X", table.mode, table.name),
+            );
         }
     }
 }

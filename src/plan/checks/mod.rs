@@ -42,19 +42,26 @@ impl Findings<'_> {
         self.found.push(Finding { line, ..Finding::new(severity, message).in_file(self.file) });
     }
 
+    /// Reports on the line of the metadata that holds `value`.
+    fn about(&mut self, severity: Severity, value: &str, message: impl AsRef<str>) {
+        let line = self.object.landmarks.line(value).filter(|_| self.file == self.object.file);
+        self.add(severity, line.or(Some(1)), message);
+    }
+
+    /// Reports on the line that names the object.
     fn error(&mut self, message: impl AsRef<str>) {
-        self.add(Severity::Error, None, message);
+        self.about(Severity::Error, &self.object.key.name, message);
     }
 
     fn warning(&mut self, message: impl AsRef<str>) {
-        self.add(Severity::Warning, None, message);
+        self.about(Severity::Warning, &self.object.key.name, message);
     }
 
     fn limit(&mut self, severity: Severity, what: &str, text: &str, most: usize) {
         if length(text) > most {
-            self.add(
+            self.about(
                 severity,
-                None,
+                text,
                 format!("{what} has {} characters and SAP allows {most}; shorten it", length(text)),
             );
         }

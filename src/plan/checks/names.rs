@@ -44,7 +44,7 @@ pub(super) fn check(object: &Object, findings: &mut Findings) {
         Kind::PROG if bare.starts_with('L') => {
             let severity = if namespace.is_empty() { Severity::Error } else { Severity::Warning };
             let message = "SAP keeps names that start with L for function groups; move the include into its group";
-            findings.add(severity, None, message);
+            findings.about(severity, name, message);
         }
         _ => {}
     }
@@ -52,7 +52,7 @@ pub(super) fn check(object: &Object, findings: &mut Findings) {
     for unit in units(object) {
         match unit {
             Unit::Module(module) if module.len() > 30 => {
-                findings.error(format!("the module name {module} has {} characters and SAP allows 30; shorten it", module.len()));
+                findings.about(Severity::Error, module, format!("the module name {module} has {} characters and SAP allows 30; shorten it", module.len()));
             }
             Unit::Include(include) => match include.strip_prefix(&prefix) {
                 Some("UXX") => findings.error(format!("SAP generates the include {include}; remove it")),
@@ -84,7 +84,7 @@ pub(super) fn clashes<'a>(objects: impl Iterator<Item = &'a Object>) -> Vec<Find
         for claim @ (what, name) in modules.chain(is_type.then_some(("type", &object.key.name))) {
             if let Some(other) = owners.insert(claim, &object.key) {
                 let message = format!("{} and {other} both define the {what} {name}; rename one", object.key);
-                findings.push(Finding::error(message).in_file(&object.file));
+                findings.push(Finding::error(message).at(&object.file, object.landmarks.line(name).unwrap_or(1)));
             }
         }
     }
