@@ -206,7 +206,7 @@ impl<'a> Run<'a> {
                 continue;
             }
             go_on(self.host)?;
-            let published = objects::publish(self.sap, binding, false)
+            let published = objects::publish(self.sap, binding)
                 .await
                 .map_err(|error| Problem::from_sap(&error, Reason::PublishFailed));
             self.board.report.wrote |= published != Ok(false);

@@ -116,8 +116,8 @@ fn write(root: &mut Element, content: &Content) {
 }
 
 /// Publishes an active service binding if git has it published and SAP does not, and confirms that.
-/// Returns whether it had to. With `dry_run` it only looks.
-pub(crate) async fn publish(sap: &Sap, object: &Object, dry_run: bool) -> Result<bool> {
+/// Returns whether it had to.
+pub(crate) async fn publish(sap: &Sap, object: &Object) -> Result<bool> {
     // Only OData is published this way. For an InA binding the request ends in a short dump.
     let Some(binding) = binding_of(object).filter(|binding| binding.published && binding.binding_type == "ODATA")
     else {
@@ -129,9 +129,6 @@ pub(crate) async fn publish(sap: &Sap, object: &Object, dry_run: bool) -> Result
     };
     if is_published().await? {
         return Ok(false);
-    }
-    if dry_run {
-        return Ok(true);
     }
     let jobs = format!("{}/businessservices/odata{}/publishjobs", wire::ADT, wire::segment(&binding.version));
     if binding.version == "V4" {
