@@ -34,6 +34,8 @@ mod sap;
 mod source;
 mod xml;
 
+pub use cli::main;
+
 #[cfg(test)]
 #[path = "../tests/support"]
 mod support {
@@ -41,5 +43,3 @@ mod support {
     pub(crate) mod http;
     pub(crate) mod tls;
 }
-
-pub use cli::main;
