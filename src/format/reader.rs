@@ -2,8 +2,10 @@
 
 use super::entry::Entry;
 use super::input::Input;
-use super::{Read, decode, language, names};
-use crate::model::{Content, Finding, Landmarks, LanguageVersion, Object, Part, PartId, PartName, Severity, Support};
+use super::{Read, decode, language, names, rows};
+use crate::model::{
+    Content, Finding, Form, Landmarks, LanguageVersion, Object, Part, PartId, PartName, Severity, Support,
+};
 
 /// The names of what ADT cannot write, the same in every format.
 pub(super) mod lost {
@@ -132,6 +134,7 @@ impl Reader {
 
     /// Without a description in git, the one in SAP stays.
     pub fn describe_part(&mut self, id: PartId, text: &str) {
+        let text = rows::one_line(text);
         if !text.trim().is_empty() {
             self.set(id, Content::Description(text.trim().to_owned()));
         }
@@ -148,6 +151,11 @@ impl Reader {
 
     pub fn source(&mut self, id: PartId, input: Input) -> Read {
         let content = Content::source(&self.text(&input)?);
+        // A failed export leaves an empty file. Only an include can be meant that way.
+        if id == PartId::SOURCE && self.object.form != Form::Include && content.render().is_empty() {
+            let message = format!("the file is empty, which would clear {} in SAP; restore it", self.object.key);
+            return Err(input.error(1, message));
+        }
         self.set_from(id, content, input);
         Ok(())
     }

@@ -72,7 +72,8 @@ impl<'a> Document<'a> {
                 "a string".into(),
             ),
             (As::Number, _) => {
-                (value.as_u64().and_then(|n| u32::try_from(n).ok()).map(|n| n.to_string()), "a whole number".into())
+                let digits = value.as_str().map_or_else(|| value.to_string(), |text| text.trim().to_owned());
+                (digits.trim_end_matches(".0").parse::<u32>().ok().map(|n| n.to_string()), "a whole number".into())
             }
             (As::Flag, _) => (value.as_bool().map(|flag| if flag { "X" } else { "" }.into()), "true or false".into()),
         };

@@ -75,7 +75,7 @@ impl Row for Element {
     }
 
     fn prose(&self, path: &str) -> String {
-        self.text_at(path).trim_ascii_end().to_owned()
+        one_line(self.text_at(path))
     }
 
     fn rows(&self, path: &str) -> &[Element] {
@@ -85,6 +85,11 @@ impl Row for Element {
     fn line_of(&self, path: &str) -> u32 {
         self.find(path).unwrap_or(self).line
     }
+}
+
+/// A short text as SAP can hold it: a line break or another control character becomes a blank.
+pub(super) fn one_line(text: &str) -> String {
+    text.replace(|c: char| c.is_ascii_control() && c != '\t', " ").trim_ascii_end().to_owned()
 }
 
 /// A row or a table, made by hand.

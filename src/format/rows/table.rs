@@ -37,7 +37,7 @@ pub(super) fn read(reader: &mut Reader, values: &Element, head: &Element) -> Map
     let table = Table {
         name: reader.object.key.name.clone(),
         form: reader.object.form.clone(),
-        description: head.value("DDTEXT").to_owned(),
+        description: head.prose("DDTEXT"),
         enhancement: head.choice("EXCLASS", Enhancement::parse)?.unwrap_or_default(),
         temporary: head.flag("IS_GTT"),
         delivery_class: if is_table { head.code("CONTFLAG") } else { String::new() },
@@ -111,7 +111,7 @@ fn field(row: &Element, name: String, checks: &mut Checks) -> Mapped<Field> {
     Ok(Field {
         key: row.flag("KEYFLAG"),
         not_null: row.flag("NOTNULL"),
-        label: if matches!(data_type, DataType::BuiltIn(_)) { row.value("DDTEXT").to_owned() } else { String::new() },
+        label: if matches!(data_type, DataType::BuiltIn(_)) { row.prose("DDTEXT") } else { String::new() },
         text_language: row.flag("LANGUFLAG"),
         unit: Some(unit).filter(|unit| !unit.table.is_empty() && !unit.field.is_empty()),
         foreign_key: checks.foreign_key(&name)?,
@@ -154,7 +154,7 @@ impl<'a> Checks<'a> {
             cardinality: row.code("CARD"),
             cardinality_left: row.code("CARDLEFT"),
             conditions: self.key_fields.take(field).into_iter().filter(is_bound).map(condition).collect(),
-            label: row.value("DDTEXT").to_owned(),
+            label: row.prose("DDTEXT"),
             key_type: KeyType::parse(&row.code("FRKART")),
             screen_check: !row.flag("CHECKFLAG"),
             message_class: row.code("ARBGB"),
@@ -223,7 +223,7 @@ fn indexes(reader: &mut Reader, values: &Element) -> Mapped<()> {
         if fields.is_empty() {
             return Err(row.refuse("INDEXNAME", "an index whose fields DD17V lists, once"));
         }
-        let index = Index { description: row.value("DDTEXT").to_owned(), unique: row.flag("UNIQUEFLAG"), fields };
+        let index = Index { description: row.prose("DDTEXT"), unique: row.flag("UNIQUEFLAG"), fields };
         reader.set(PartId { unit: Unit::Index(id), name: PartName::Properties }, Content::Index(Box::new(index)));
     }
     Ok(())

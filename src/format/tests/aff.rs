@@ -70,3 +70,11 @@ fn what_is_not_written_is_named() {
     assert_eq!(object(&read, "DOMA/ZID").support.omitted_parts(), ["long texts"]);
     assert_eq!(object(&read, "BDEF/ZI_ORDER").form, Form::Append { base: "I_BASE".into() });
 }
+
+#[test]
+fn values_as_other_tools_write_them() {
+    let format = r#""format": {"dataType": "dec", "length": 13.0, "decimals": "2"}"#;
+    let read = Files::default().json("z.doma.json", r"Two\nlines\u0000", format).read();
+    assert_eq!(part(&read, "DOMA/Z", "description"), "Two lines");
+    assert_eq!(part(&read, "DOMA/Z", "properties"), "type: abap.dec(13,2)");
+}

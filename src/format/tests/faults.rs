@@ -103,6 +103,10 @@ fn malformed_metadata_names_file_and_line() {
     let blocks = |path: &str, block: String| Files::standard().xml(path, &[block]);
     for (files, expected) in [
         (xml("<abapGit>\n<a>\n</b>"), ["src/z.doma.xml:3:", "not valid XML"]),
+        (
+            shop::abapgit().with("src/ui/zlist.prog.abap", "\u{feff}\r\n"),
+            ["src/ui/zlist.prog.abap:1:", "would clear PROG/ZLIST"],
+        ),
         (xml(""), ["src/z.doma.xml:1:", "empty"]),
         (xml("<html/>"), ["src/z.doma.xml:1:", "not abapGit's XML"]),
         (xml("<abapGit version=\"v0.2-alpha\"/>"), ["v0.2-alpha", "current abapGit"]),
