@@ -247,7 +247,7 @@ impl Parser<'_> {
         let namespace = intern(&mut self.namespaces, namespace)?;
         let mut element = Element {
             namespace,
-            name: name.into_inner().into(),
+            name: checked(name.into_inner())?,
             line,
             attributes: Vec::new(),
             children: Vec::new(),
@@ -259,7 +259,11 @@ impl Parser<'_> {
                 let (namespace, name) = resolver.resolve_attribute(attribute.key);
                 let value = attribute.normalized_value(XmlVersion::Explicit1_0).map_err(|error| error.to_string())?;
                 let namespace = intern(&mut self.namespaces, namespace)?;
-                element.attributes.push(Attribute { namespace, name: name.into_inner().into(), value: value.into() });
+                element.attributes.push(Attribute {
+                    namespace,
+                    name: checked(name.into_inner())?,
+                    value: value.into(),
+                });
             }
         }
         self.open.push(element);
@@ -285,6 +289,15 @@ impl Parser<'_> {
         }
         Ok(())
     }
+}
+
+/// The reader takes almost anything for a name, and such a document could not be written again.
+fn checked(name: &str) -> Result<String, String> {
+    let fits = |byte: u8| !byte.is_ascii() || byte.is_ascii_alphanumeric() || b"_-.".contains(&byte);
+    if name.is_empty() || !name.bytes().all(fits) {
+        return Err(format!("{name:?} is not an XML name"));
+    }
+    Ok(name.to_owned())
 }
 
 fn intern(known: &mut Vec<Arc<str>>, resolved: ResolveResult) -> Result<Arc<str>, String> {
@@ -339,6 +352,7 @@ mod tests {
             ("<a>\n\n&nbsp;</a>", 3, "&nbsp;"),
             ("<!DOCTYPE a [<!ENTITY x 'y'>]><a/>", 1, "document type"),
             ("<a/>\n<b/>", 2, "second root"),
+            ("<a>\n<b/ ></b/></a>", 2, "not an XML name"),
             ("", 1, "no XML element"),
             (&"<a>".repeat(100_000), 1, "nested more than 128"),
         ] {

@@ -8,6 +8,7 @@ use std::thread;
 use super::entry::{self, Entry, Scan, Versions};
 use super::packages::Packages;
 use super::reader::Reader;
+use super::rows::function;
 use super::{Read, link};
 use crate::model::text::{count, some_of};
 use crate::model::{Finding, Format, Kind, Object, Repository, Selection};
@@ -92,6 +93,9 @@ fn parse(mut entry: Entry, scan: &Scan) -> Parsed {
     match read {
         Ok(()) => reader.finish(),
         Err(finding) => reader.findings.push(finding),
+    }
+    if reader.object.key.kind == Kind::FUGR && !reader.findings.iter().any(Finding::is_error) {
+        reader.findings.extend(function::require_top(&reader).err());
     }
     let Reader { mut object, language, findings, .. } = reader;
     object.language_version = match scan.versions {

@@ -32,8 +32,11 @@ fn a_gcts_object_needs_its_package_before_any_write() {
 #[test]
 fn a_function_module_keeps_its_abap_doc() {
     let site = site(Repo::new());
+    let values = "<INCLUDES><SOBJ_NAME>LZAPITOP</SOBJ_NAME></INCLUDES>\
+                  <FUNCTIONS><item><FUNCNAME>Z_RUN</FUNCNAME></item></FUNCTIONS>";
     site.repo
-        .metadata("fugr", "ZAPI", "<FUNCTIONS><item><FUNCNAME>Z_RUN</FUNCNAME></item></FUNCTIONS>")
+        .metadata("fugr", "ZAPI", values)
+        .part("fugr", "ZAPI", "lzapitop.abap", "FUNCTION-POOL zapi.")
         .part("fugr", "ZAPI", "saplzapi.abap", "INCLUDE lzapitop.\nINCLUDE lzapiuxx.")
         .part("fugr", "ZAPI", "z_run.abap", "\"! Runs.\nFUNCTION z_run.\n*\"----\n  WRITE 1.\nENDFUNCTION.");
     goes_in(&site, &[]);

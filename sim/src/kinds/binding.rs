@@ -18,7 +18,8 @@ pub static BINDING: Kind = Kind {
     media: recent("application/vnd.sap.adt.businessservices.servicebinding.v2+xml"),
     sources: &[],
     family: Family::Cds,
-    name_limit: 26,
+    // One client says 26, but a real system has exported a binding of 27 characters.
+    name_limit: 30,
     rules: &Binding,
     ..Kind::USUAL
 };

@@ -48,6 +48,20 @@ pub(in crate::format) fn include(reader: &mut Reader, name: &str, description: &
     reader.source(id(PartName::Source), input)
 }
 
+/// Refuses a group whose main program needs the top include that SAP makes, when no file holds that include.
+pub(in crate::format) fn require_top(reader: &Reader) -> Read {
+    let (namespace, name) = names::namespace(&reader.object.key.name);
+    let top = format!("{namespace}L{name}TOP");
+    let main = reader.object.content(&PartId::SOURCE).map(|main| main.render().to_ascii_uppercase());
+    let is_needed = main.is_some_and(|main| main.lines().any(|line| !line.starts_with('*') && line.contains(&top)));
+    if is_needed
+        && reader.object.content(&PartId { unit: Unit::Include(top.clone()), name: PartName::Source }).is_none()
+    {
+        return Err(reader.missing(&format!("of the include {top}")));
+    }
+    Ok(())
+}
+
 /// Adds a module from its row of `FUNCTIONS` and its source.
 pub(in crate::format) fn module(reader: &mut Reader, row: &Element, input: Input) -> Read {
     let (flags, signature) = flags(row)

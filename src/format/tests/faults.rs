@@ -19,6 +19,11 @@ fn a_missing_companion_is_an_error() {
             "src/zapi.fugr.saplzapi.xml",
             "saplzapi.xml",
         ),
+        (
+            shop::aff().without("src/zapi.fugr.lzapitop.reps.json"),
+            "src/zapi.fugr.lzapitop.reps.abap",
+            "include LZAPITOP",
+        ),
         (shop::aff(), "src/zorder.tabl.ddic", "zorder.tabl.ddic"),
         (shop::aff(), "src/zapi.fugr.z_get.func.json", "zapi.fugr.z_get.func.abap:1:"),
         (shop::gcts(false), "objects/CLAS/ZCL_CART/METH ADD.abap", "METH ADD.abap"),
