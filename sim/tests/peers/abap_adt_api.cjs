@@ -25,34 +25,18 @@ ENDCLASS.`;
 }
 
 async function main() {
-  const client = new ADTClient(
-    process.argv[2],
-    "DEVELOPER",
-    "secret",
-    "001",
-    "EN",
-  );
+  const client = new ADTClient(process.argv[2], "DEVELOPER", "secret", "001", "EN");
   await client.login();
-  await client.createObject(
-    "CLAS/OC",
-    "ZCL_PEER",
-    "$TMP",
-    "A peer's class",
-    "/sap/bc/adt/packages/%24tmp",
-  );
+  await client.createObject("CLAS/OC", "ZCL_PEER", "$TMP", "A peer's class", "/sap/bc/adt/packages/%24tmp");
   const good = await deploy(client, "i");
   const readBack = await client.getObjectSource(SOURCE, { version: "active" });
-  const foreignLock = await client
-    .lock("/sap/bc/adt/programs/programs/zbusy")
-    .then(
-      () => "",
-      (error) => error.message,
-    );
+  const foreignLock = await client.lock("/sap/bc/adt/programs/programs/zbusy").then(
+    () => "",
+    (error) => error.message,
+  );
   const bad = await deploy(client, "zmissing");
   const errors = bad.messages.filter((message) => message.type === "E");
-  const activationError = bad.success
-    ? ""
-    : errors.map((message) => message.shortText).join();
+  const activationError = bad.success ? "" : errors.map((message) => message.shortText).join();
   await client.logout();
   console.log(
     JSON.stringify({

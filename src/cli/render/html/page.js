@@ -10,11 +10,17 @@ if (form && query && shown && toggle) {
   const chips = [...form.querySelectorAll("button")].filter((button) => button.dataset.state);
   const rows = [.../** @type {NodeListOf<HTMLElement>} */ (document.querySelectorAll(".object"))];
   const names = rows.map((row) =>
-    [...row.querySelectorAll(".key, .package")].map((part) => part.textContent).join(" ").toUpperCase());
+    [...row.querySelectorAll(".key, .package")]
+      .map((part) => part.textContent)
+      .join(" ")
+      .toUpperCase(),
+  );
 
   const filter = () => {
     const words = query.value.toUpperCase().split(/\s+/);
-    const states = chips.filter((chip) => chip.getAttribute("aria-pressed") === "true").map((chip) => chip.dataset.state);
+    const states = chips
+      .filter((chip) => chip.getAttribute("aria-pressed") === "true")
+      .map((chip) => chip.dataset.state);
     rows.forEach((row, index) => {
       const hasState = states.length === 0 || states.includes(row.dataset.state);
       row.hidden = !(hasState && words.every((word) => names[index].includes(word)));
