@@ -143,12 +143,10 @@ fn webhook() {
     let git = json!({"url": source.git.url(), "webhookSecretRef": {"name": "hook"}});
     let (operator, checkin) = (namespace.operator(&[]), namespace.checkin("shop", &source.git, json!({"git": git})));
     checkin.await_applied(&source.head());
-    let payload = json!({"project": {"git_http_url": source.git.url()}}).to_string();
-    let deliver = || operator.http("webhook", "POST /hook", &[("x-gitlab-token", "a random token")], &payload).0;
-    let finish = |status| {
-        assert_eq!(status, 202);
-        checkin.await_applied(&source.head());
-    };
+    let payload = json!({"repository": {"git_http_url": source.git.url()}}).to_string();
+    let headers = [("x-gitlab-token", "a random token")];
+    let deliver = || assert_eq!(operator.http("webhook", "POST /hook", &headers, &payload).0, 202);
+    let finish = |()| drop(checkin.await_applied(&source.head()));
     let pushed = until_active(&sim, &source.repo, || drop(source.push()), deliver, finish);
 
     let other = simulator("QAS");
