@@ -1,9 +1,6 @@
 //! From entries to a repository: parsing in parallel, the selection, and what only all objects together can say.
 
 use std::collections::BTreeMap;
-use std::num::NonZero;
-use std::sync::Mutex;
-use std::thread;
 
 use super::entry::{self, Entry, Scan, Versions};
 use super::packages::Packages;
@@ -11,11 +8,7 @@ use super::reader::Reader;
 use super::rows::function;
 use super::{Read, link};
 use crate::model::text::{count, some_of};
-use crate::model::{Finding, Format, Kind, Object, Repository, Selection};
-
-/// Below this, starting a thread costs more than it saves.
-const ENTRIES_PER_THREAD: usize = 64;
-const MAX_THREADS: usize = 8;
+use crate::model::{Finding, Format, Kind, Object, Repository, Selection, parallel};
 
 struct Parsed {
     object: Object,
@@ -35,7 +28,7 @@ pub(super) fn repository(mut scan: Scan, selection: &Selection) -> Result<Reposi
     let mut excluded = std::mem::take(&mut scan.excluded);
     excluded.extend(left_out.into_iter().map(|entry| entry.key));
 
-    let mut parsed = in_parallel(entries, |entry| parse(entry, &scan));
+    let mut parsed = parallel::map(entries.into_iter(), |entry| parse(entry, &scan));
     parsed.sort_unstable_by(|a, b| a.object.key.cmp(&b.object.key));
     let packages = Packages::of(parsed.iter().map(|one| &one.object));
     let needed = packages.needed(parsed.iter().map(|one| &one.object), selection);
@@ -104,27 +97,6 @@ fn parse(mut entry: Entry, scan: &Scan) -> Parsed {
         Versions::Default(version) => object.language_version.or(Some(version)),
     };
     Parsed { object, language, findings }
-}
-
-/// The results come in no particular order.
-fn in_parallel<T: Send, R: Send>(items: Vec<T>, work: impl Fn(T) -> R + Sync) -> Vec<R> {
-    let cores = thread::available_parallelism().map_or(1, NonZero::get);
-    let threads = cores.min(MAX_THREADS).min(items.len() / ENTRIES_PER_THREAD);
-    let (results, queue) = (Mutex::new(Vec::with_capacity(items.len())), Mutex::new(items.into_iter()));
-    let drain = || {
-        while let Some(item) = queue.lock().ok().and_then(|mut queue| queue.next()) {
-            let result = work(item);
-            results.lock().unwrap_or_else(|poisoned| poisoned.into_inner()).push(result);
-        }
-    };
-    thread::scope(|scope| {
-        for _ in 1..threads {
-            // If the system has no thread to spare, the others do the work.
-            drop(thread::Builder::new().spawn_scoped(scope, drain));
-        }
-        drain();
-    });
-    results.into_inner().unwrap_or_else(|poisoned| poisoned.into_inner())
 }
 
 fn commonest_language(parsed: &[Parsed]) -> String {

@@ -18,6 +18,7 @@ mod landmarks;
 mod name;
 mod object;
 mod outcome;
+pub(crate) mod parallel;
 mod policy;
 mod repository;
 mod selection;

@@ -7,7 +7,6 @@ mod deletion;
 mod entry;
 #[cfg(test)]
 pub(crate) mod fixtures;
-mod parallel;
 mod references;
 mod waves;
 

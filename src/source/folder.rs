@@ -25,10 +25,12 @@ pub(crate) fn read(root: &Path) -> Result<Tree> {
     refuse_starting_folder(root)?;
 
     // Everything is counted before anything is read, so that a folder past a limit is refused quickly.
-    let (mut tree, unread) = list(root)?;
-    for (name, path, size) in unread {
-        tree.files.insert(name, content(&path, size).map_err(|error| unreadable(&path, &error))?);
-    }
+    let (mut tree, mut unread) = list(root)?;
+    // Files that are parsed one after another then lie together in memory.
+    unread.sort_unstable_by(|a, b| a.0.cmp(&b.0));
+    let read =
+        |(name, path, size): Unread| Ok((name, content(&path, size).map_err(|error| unreadable(&path, &error))?));
+    tree.files.append(&mut unread.into_iter().map(read).collect::<Result<_>>()?);
     Ok(tree)
 }
 

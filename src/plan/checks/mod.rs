@@ -10,13 +10,12 @@ mod sources;
 
 pub(crate) use requirements::check_requirements;
 
-use super::parallel;
-use crate::model::{Finding, Object, Repository, Severity};
+use crate::model::{Finding, Object, Repository, Severity, parallel};
 
 /// Checks the objects that we write.
 pub(crate) fn check(repository: &Repository) -> Vec<Finding> {
     let objects: Vec<_> = repository.objects.iter().filter(|object| object.support.is_writable()).collect();
-    let each = parallel::map(&objects, |_, object| {
+    let each = parallel::map(objects.iter(), |object| {
         let mut findings = Findings { object, file: &object.file, found: Vec::new() };
         names::check(object, &mut findings);
         for (id, part) in &object.parts {

@@ -20,8 +20,7 @@ pub(super) use contents::is_abap;
 use names::{Names, Space};
 pub(crate) use unit_tests::has_harmless_tests;
 
-use super::parallel;
-use crate::model::{Content, Form, Kind, Object, ObjectKey, PartId, Support};
+use crate::model::{Content, Form, Kind, Object, ObjectKey, PartId, Support, parallel};
 
 /// How much an object needs what it refers to, from least to most.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -64,10 +63,11 @@ pub(crate) struct Graph {
 impl Graph {
     pub fn build(objects: &[Object], excluded: &BTreeSet<ObjectKey>) -> Self {
         let excluded: Vec<_> = excluded.iter().collect();
-        let outlines = parallel::map(objects, |_, object| match (object.key.kind, object.content(&PartId::SOURCE)) {
-            (Kind::DDLS | Kind::BDEF | Kind::SRVD, Some(Content::Source(text))) => cds::outline(text),
-            _ => cds::Outline::default(),
-        });
+        let outlines =
+            parallel::map(objects.iter(), |object| match (object.key.kind, object.content(&PartId::SOURCE)) {
+                (Kind::DDLS | Kind::BDEF | Kind::SRVD, Some(Content::Source(text))) => cds::outline(text),
+                _ => cds::Outline::default(),
+            });
         let names = Names::new(objects, &outlines, &excluded);
         let projections: HashMap<_, _> = outlines
             .iter()
@@ -77,7 +77,7 @@ impl Graph {
             Some(object) => matches!(object.support, Support::Unsupported(_)).then_some(&object.key),
             None => Some(excluded[target - objects.len()]),
         };
-        let scanned = parallel::map(objects, |index, object| {
+        let scanned = parallel::map(objects.iter().enumerate(), |(index, object)| {
             let mut found = Collector::new(&names, &object.file);
             if contents::scan(object, &mut found)
                 && let Some(base) = projections.get(&object.key.name)
