@@ -54,11 +54,6 @@ pub(super) fn join(folder: &str, name: &str) -> String {
     if folder.is_empty() || name.is_empty() { format!("{folder}{name}") } else { format!("{folder}/{name}") }
 }
 
-/// A name without its namespace, and the namespace with both its slashes.
-pub(super) fn namespace(name: &str) -> (&str, &str) {
-    name.split_at(name.rfind('/').map_or(0, |slash| slash + 1))
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;

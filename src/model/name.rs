@@ -101,6 +101,11 @@ macro_rules! stored_as_text {
 
 stored_as_text!(Kind, ObjectKey, super::PartId);
 
+/// A name's namespace, with its slashes, and the rest.
+pub(crate) fn split_namespace(name: &str) -> (&str, &str) {
+    name.split_at(name.rfind('/').map_or(0, |slash| slash + 1))
+}
+
 /// A package name as a person typed it, in SAP's spelling.
 pub(crate) fn package_name(typed: &str) -> Result<String, String> {
     const MAX: usize = 30;

@@ -1,17 +1,18 @@
 //! Function groups: their includes and modules.
 
 use super::{Mapped, Row};
+use crate::format::Read;
 use crate::format::input::Input;
 use crate::format::reader::{Reader, lost};
-use crate::format::{Read, names};
 use crate::model::{
     Content, Function, FunctionFlags, Parameter, PartId, PartName, RfcScope, Signature, Typing, Unit, UpdateKind,
+    split_namespace,
 };
 use crate::xml::Element;
 
 /// A group's main program. The namespace stays in front.
 pub(in crate::format) fn main_program(group: &str) -> String {
-    let (namespace, name) = names::namespace(group);
+    let (namespace, name) = split_namespace(group);
     format!("{namespace}SAPL{name}")
 }
 
@@ -20,8 +21,8 @@ pub(in crate::format) fn refuse_table_maintenance(
     reader: &mut Reader,
     mut modules: impl Iterator<Item = String>,
 ) -> bool {
-    let found = modules
-        .any(|name| ["TABLEFRAME_", "VIEWFRAME_"].iter().any(|mark| names::namespace(&name).1.starts_with(mark)));
+    let found =
+        modules.any(|name| ["TABLEFRAME_", "VIEWFRAME_"].iter().any(|mark| split_namespace(&name).1.starts_with(mark)));
     if found {
         reader.unsupported("a table maintenance dialog is useless without its screens, which ADT cannot write");
     }
@@ -34,7 +35,7 @@ pub(in crate::format) fn is_generated(group: &str, include: &str) -> bool {
 }
 
 fn suffix<'a>(group: &str, include: &'a str) -> Option<&'a str> {
-    let (namespace, name) = names::namespace(group);
+    let (namespace, name) = split_namespace(group);
     include.strip_prefix(namespace)?.strip_prefix('L')?.strip_prefix(name)
 }
 
@@ -50,7 +51,7 @@ pub(in crate::format) fn include(reader: &mut Reader, name: &str, description: &
 
 /// Refuses a group whose main program needs the top include that SAP makes, when no file holds that include.
 pub(in crate::format) fn require_top(reader: &Reader) -> Read {
-    let (namespace, name) = names::namespace(&reader.object.key.name);
+    let (namespace, name) = split_namespace(&reader.object.key.name);
     let top = format!("{namespace}L{name}TOP");
     let main = reader.object.content(&PartId::SOURCE).map(|main| main.render().to_ascii_uppercase());
     let is_needed = main.is_some_and(|main| main.lines().any(|line| !line.starts_with('*') && line.contains(&top)));

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use crate::model::{Finding, Form, Kind, Object, Severity, Unit};
+use crate::model::{Finding, Form, Kind, Object, Severity, Unit, split_namespace};
 
 use super::Findings;
 
@@ -19,11 +19,6 @@ fn limits(object: &Object) -> (usize, usize) {
         }
         _ => (30, 40),
     }
-}
-
-/// A name's namespace, with its slashes, and the rest.
-fn split_namespace(name: &str) -> (&str, &str) {
-    name.split_at(name.rfind('/').map_or(0, |slash| slash + 1))
 }
 
 pub(super) fn check(object: &Object, findings: &mut Findings) {
