@@ -17,12 +17,16 @@ mod store;
 mod terminal;
 mod values;
 
+use std::num::NonZero;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use invocation::Invocation;
 use render::Mode;
+
+/// They mostly wait, as long computations run elsewhere, and each one costs memory.
+const MAX_WORKER_THREADS: usize = 4;
 
 const EXIT_STATUS: &str = "\
 Exit status:
@@ -103,7 +107,9 @@ fn dispatch(command: Command, definition: clap::Command, invocation: &Invocation
 }
 
 fn block_on<T>(work: impl Future<Output = T>) -> Result<T, Usage> {
-    let runtime = tokio::runtime::Runtime::new().map_err(|error| Usage(format!("cannot start threads: {error}")))?;
+    let threads = std::thread::available_parallelism().map_or(1, NonZero::get).min(MAX_WORKER_THREADS);
+    let runtime = tokio::runtime::Builder::new_multi_thread().worker_threads(threads).enable_all().build();
+    let runtime = runtime.map_err(|error| Usage(format!("cannot start threads: {error}")))?;
     let result = runtime.block_on(work);
     // A name lookup that hangs must not keep the process alive.
     runtime.shutdown_background();
