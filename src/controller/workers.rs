@@ -20,6 +20,7 @@ use super::{Operator, locked, reconcile, system};
 use crate::api::{self, CheckinSpec, Health, SystemSpec};
 
 const AFTER_A_FAULT: Duration = Duration::from_secs(60);
+const MAX_SLACK: Duration = Duration::from_secs(30);
 
 /// What the watch last showed of a resource. Runs read the resource itself, so this is only what wakes and routes.
 #[derive(Clone, Default)]
@@ -104,6 +105,15 @@ struct Signals {
     gone: bool,
 }
 
+impl Signals {
+    /// Clears the signals, and returns since when the run is wanted. One that only its interval has brought about
+    /// counts as wanted a little earlier, so that it can share a recent look at its git remote.
+    fn take(&mut self, rested: Duration, now: Instant) -> Instant {
+        let slack = if std::mem::take(&mut self.nudged) { Duration::ZERO } else { MAX_SLACK.min(rested / 10) };
+        self.woken.take().or(now.checked_sub(slack)).unwrap_or(now)
+    }
+}
+
 /// When to run again, if nothing happens before.
 #[derive(Clone, Copy)]
 pub(super) struct Next {
@@ -160,13 +170,6 @@ impl Worker {
     fn is_due(&self, next: Next) -> bool {
         let signals = locked(&self.signals);
         signals.woken.is_some() || (signals.nudged && !next.content)
-    }
-
-    /// Clears the signals, and returns since when the run is wanted.
-    fn begin(&self) -> Instant {
-        let mut signals = locked(&self.signals);
-        signals.nudged = false;
-        signals.woken.take().unwrap_or_else(Instant::now)
     }
 }
 
@@ -247,13 +250,14 @@ async fn work(operator: Arc<Operator>, worker: Arc<Worker>) {
             return;
         }
     }
-    let mut memory = Memory::default();
+    let (mut memory, mut rested) = (Memory::default(), Duration::ZERO);
     loop {
         let busy = operator.busy.read().await;
         if operator.stopping.is_cancelled() {
             return;
         }
-        let (since, was_gone) = (worker.begin(), worker.is_gone());
+        let since = locked(&worker.signals).take(rested, Instant::now());
+        let was_gone = worker.is_gone();
         // Boxed, so that a resting worker takes up none of a run's memory.
         let run = Box::pin(run_once(&operator, &worker, &mut memory, since));
         let next = match AssertUnwindSafe(run).catch_unwind().await {
@@ -271,6 +275,7 @@ async fn work(operator: Arc<Operator>, worker: Arc<Worker>) {
         if was_gone && operator.workers.retire(&worker) {
             return;
         }
+        rested = next.after.unwrap_or_default();
         worker.rest(Next { after: next.after.map(jitter), ..next }).await;
     }
 }
@@ -289,5 +294,22 @@ async fn run_once(
         }
         Kind::System => Box::pin(system::reconcile(operator, &worker.key, &mut memory.backoff)).await,
         _ => reconcile::reconcile(operator, worker, memory, since).await,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_run_that_nothing_asked_for_takes_an_earlier_look_at_git() {
+        let [second, minute, hour] = [1, 60, 3600].map(Duration::from_secs);
+        let now = Instant::now() + hour;
+        let mut signals = Signals { woken: Some(now - second), nudged: true, gone: false };
+        assert_eq!(now - signals.take(minute, now), second);
+        assert_eq!(now - signals.take(minute, now), second * 6);
+        assert_eq!(now - signals.take(hour, now), MAX_SLACK);
+        signals.nudged = true;
+        assert_eq!(signals.take(hour, now), now);
     }
 }

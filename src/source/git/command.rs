@@ -4,6 +4,7 @@ use std::ffi::{OsStr, OsString};
 use std::io;
 use std::path::{Path, PathBuf};
 use std::process::Stdio;
+use std::sync::LazyLock;
 
 use secrecy::{ExposeSecret, SecretString};
 use tempfile::TempDir;
@@ -25,6 +26,14 @@ const SSH: &str = "ssh -F /dev/null -i \"$LOGON_FILES/identity\" -o \"UserKnownH
     -o GlobalKnownHostsFile=/dev/null -o StrictHostKeyChecking=yes -o UpdateHostKeys=no -o CheckHostIP=no \
     -o IdentitiesOnly=yes -o IdentityAgent=none -o PreferredAuthentications=publickey -o ConnectTimeout=15";
 
+/// Given a bare name and a cleared environment, the standard library forks. That copies the page tables of this whole
+/// process, on a thread that other runs are waiting for.
+static GIT: LazyLock<PathBuf> = LazyLock::new(|| {
+    let path = std::env::var_os("PATH").unwrap_or_default();
+    let mut candidates = std::env::split_paths(&path).map(|folder| folder.join("git"));
+    candidates.find(|file| file.is_absolute() && is_executable(file)).unwrap_or_else(|| "git".into())
+});
+
 pub(super) struct Command<'a> {
     process: tokio::process::Command,
     settings: Vec<(String, OsString)>,
@@ -37,7 +46,7 @@ pub(super) struct Command<'a> {
 impl<'a> Command<'a> {
     /// Git in the bare repository `folder`, with no way to the network.
     pub fn local(folder: &Path) -> Self {
-        let mut process = tokio::process::Command::new("git");
+        let mut process = tokio::process::Command::new(&*GIT);
         process.env_clear().current_dir(folder).env("HOME", folder).env("GIT_DIR", folder);
         process.envs([
             ("LC_ALL", "C"),
@@ -200,6 +209,16 @@ fn create(path: &Path, mode: u32) -> io::Result<std::fs::File> {
 #[cfg(not(unix))]
 fn create(path: &Path, _mode: u32) -> io::Result<std::fs::File> {
     std::fs::File::create_new(path)
+}
+
+#[cfg(unix)]
+fn is_executable(path: &Path) -> bool {
+    path.metadata().is_ok_and(|file| file.is_file() && std::os::unix::fs::MetadataExt::mode(&file) & 0o111 != 0)
+}
+
+#[cfg(not(unix))]
+fn is_executable(path: &Path) -> bool {
+    path.is_file()
 }
 
 pub(super) fn disk(error: io::Error) -> Error {
