@@ -55,6 +55,10 @@ switches! {
     new_reads_inactive = "new-reads-inactive",
     /// The ETags of ABAP sources depend on the charset of the media type, as those of DDL do.
     etags_by_charset = "etags-by-charset",
+    /// `If-None-Match` is ignored.
+    conditional_reads_ignored = "conditional-reads-ignored",
+    /// The ETag of a class's document does not move with its includes.
+    class_etag_ignores_includes = "class-etag-ignores-includes",
     /// Saving changes the blank lines of classes and the indentation of tables.
     relayout = "relayout",
     /// The generated skeleton of a class or interface satisfies a reference to it.

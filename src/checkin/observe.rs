@@ -6,7 +6,7 @@ use tokio::sync::OnceCell;
 
 use crate::model::{Digest, Kind, Object, ObjectKey, Stamp, Unit};
 use crate::plan::{Entry, Seen};
-use crate::sap::objects::{Driver, Header, Live, Scope, Version};
+use crate::sap::objects::{Driver, Header, Live, Recheck, Scope, Version};
 use crate::sap::{self, Sap, stamped_parts, wire};
 
 /// Below this many objects, asking the object directory saves nothing.
@@ -24,6 +24,12 @@ pub(super) struct Sighting {
 }
 
 impl Sighting {
+    /// Of an object of which no part was read, because its stamp is the recorded one.
+    fn vouched_for(stamp: &Stamp, header: Option<Header>) -> Self {
+        let seen = Seen { scope: Some(BTreeSet::new()), ..Seen::default() };
+        Self { seen, header, stamp: Some(stamp.clone()), drafted_by: None }
+    }
+
     /// Who changed the object last and when, for a message.
     pub fn author(&self) -> String {
         match (&self.drafted_by, &self.header) {
@@ -49,7 +55,11 @@ pub(super) fn header_stamp(object: &Object, header: Option<&Header>) -> Option<S
     let changed =
         header.changed_at.parse::<jiff::Timestamp>().ok().and_then(|time| u64::try_from(time.as_second()).ok());
     let settled = changed.zip(header.read_at).is_some_and(|(changed, read)| read > changed);
-    Some(Stamp { value: Digest::of_all([header.stamp.as_ref()?]), settled })
+    Some(Stamp {
+        value: Digest::of_all([header.stamp.as_ref()?]),
+        settled,
+        etag: header.etag.clone().filter(|_| settled),
+    })
 }
 
 /// Reads the newest version, and the active one wherever it may differ.
@@ -129,7 +139,7 @@ impl<'a> Observer<'a> {
         if self.unlisted.contains(&object.key) {
             return Ok(None);
         }
-        let stamp = self.stamps.get(&object.key).copied();
+        let stamp = self.stamps.get(&object.key);
         if let Some(sighting) = self.shortcut(driver, object, entry, stamp).await? {
             return self.with_foreign_drafts(driver, object, sighting).await.map(Some);
         }
@@ -137,7 +147,7 @@ impl<'a> Observer<'a> {
         let Some(mut sighting) = look(self.sap, driver, object, Scope::Everything, wary).await? else {
             return Ok(None);
         };
-        sighting.stamp = stamp.or_else(|| header_stamp(object, sighting.header.as_ref()));
+        sighting.stamp = stamp.cloned().or_else(|| header_stamp(object, sighting.header.as_ref()));
         self.with_foreign_drafts(driver, object, sighting).await.map(Some)
     }
 
@@ -147,12 +157,10 @@ impl<'a> Observer<'a> {
         driver: &dyn Driver,
         object: &Object,
         entry: Option<&Entry>,
-        now: Option<Stamp>,
+        now: Option<&Stamp>,
     ) -> sap::Result<Option<Sighting>> {
-        let Some((entry, then)) = entry.filter(|_| self.trusts_stamps).and_then(|entry| Some((entry, entry.stamp?)))
-        else {
-            return Ok(None);
-        };
+        let Some(entry) = entry.filter(|_| self.trusts_stamps) else { return Ok(None) };
+        let Some(then) = &entry.stamp else { return Ok(None) };
         let mut parts = entry.moved_in_git(object);
         let (moved, by_part) = (!parts.is_empty(), stamped_parts(object.key.kind));
         match by_part {
@@ -161,21 +169,44 @@ impl<'a> Observer<'a> {
             Some(stamped) if !then.settled => parts.extend(stamped),
             _ => {}
         }
-        let sighting = match (now, moved) {
-            (Some(_), false) if parts.is_empty() => {
-                Some(Sighting { seen: Seen { scope: Some(parts), ..Seen::default() }, ..Sighting::default() })
-            }
-            (Some(_), false) => look(self.sap, driver, object, Scope::Only(parts), false).await?,
-            _ => look(self.sap, driver, object, Scope::HeaderAnd(parts), false).await?,
+        let scope = match (now, &then.etag) {
+            (Some(_), _) if parts.is_empty() => return Ok(Some(Sighting::vouched_for(then, None))),
+            (None, Some(etag)) if parts.is_empty() => return self.recheck(driver, object, then, etag).await,
+            (Some(_), _) if !moved => Scope::Only(parts),
+            _ => Scope::HeaderAnd(parts),
         };
+        // An object that git has changed needs the list of drafts next.
+        let drafts = async { if moved { self.drafts().await.map(drop) } else { Ok(()) } };
+        let (sighting, ()) = tokio::try_join!(look(self.sap, driver, object, scope, false), drafts)?;
         Ok(sighting.and_then(|sighting| {
-            let now =
-                now.or_else(|| header_stamp(object, sighting.header.as_ref())).filter(|now| now.value == then.value)?;
+            let now = now.cloned().or_else(|| header_stamp(object, sighting.header.as_ref()));
+            let now = now.filter(|now| now.value == then.value)?;
             // Without the header, anything unexpected could not be put down to anybody.
             let as_left = sighting.seen.inactive.is_empty() && entry.is_as_left(&sighting.seen);
             as_left
                 .then_some(Sighting { stamp: Some(Stamp { settled: now.settled || then.settled, ..now }), ..sighting })
         }))
+    }
+
+    /// Where SQL gives no stamp, one conditional request shows whether the recorded one still holds.
+    async fn recheck(
+        &self,
+        driver: &dyn Driver,
+        object: &Object,
+        then: &Stamp,
+        etag: &str,
+    ) -> sap::Result<Option<Sighting>> {
+        Ok(match driver.recheck(self.sap, object, etag).await? {
+            Recheck::NotModified => Some(Sighting::vouched_for(then, None)),
+            Recheck::Active(header) => header_stamp(object, Some(&header))
+                .filter(|now| now.value == then.value)
+                .map(|_| Sighting::vouched_for(then, Some(*header))),
+            Recheck::Unknown => None,
+        })
+    }
+
+    async fn drafts(&self) -> sap::Result<&HashMap<String, String>> {
+        self.drafts.get_or_try_init(|| foreign_drafts(self.sap)).await
     }
 
     /// Whether a read shows another user's draft is not known, so the list of everybody's drafts is asked too.
@@ -189,7 +220,7 @@ impl<'a> Observer<'a> {
         if skimmed || !driver.handling(object).activates {
             return Ok(sighting);
         }
-        let drafts = self.drafts.get_or_try_init(|| foreign_drafts(self.sap)).await?;
+        let drafts = self.drafts().await?;
         let units: BTreeSet<_> = object.parts.keys().map(|id| &id.unit).chain([&Unit::Main]).collect();
         let uris = units.into_iter().map(|unit| wire::comparable(&driver.uri(object, unit)));
         sighting.drafted_by = uris.filter_map(|uri| drafts.get(&uri)).next().cloned();

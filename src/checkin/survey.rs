@@ -104,16 +104,19 @@ impl Run<'_> {
         let stamping = self.host.keeps_inventory() && !self.options.full_compare_interval.is_zero();
         let stamped: Vec<_> = keys.clone().filter(|key| stamping && !self.is_root(key)).collect();
         let unknown: Vec<_> = keys.filter(|key| self.ledger.entry(key).is_none()).collect();
-        let observer = &Observer::start(self.sap, &stamped, &unknown, !in_full).await?;
+        let observer = async { Ok(Observer::start(self.sap, &stamped, &unknown, !in_full).await?) };
+        let (observer, root) = &tokio::try_join!(observer, self.read_root(managed))?;
         let (meter, ledger, host) = (&Meter::start(self.host, Phase::Reading, managed.len()), &self.ledger, self.host);
         read_each(self.sap, managed.len(), |number| async move {
             go_on(host)?;
             let (index, driver) = managed[number];
             let (object, entry) = (&objects[index], ledger.entry(&objects[index].key));
-            let sighting = observer
-                .observe(driver, object, entry)
-                .await
-                .map_err(|error| Problem::from(error).about(&object.key))?;
+            let sighting = if self.is_root(&object.key) {
+                Ok(root.clone())
+            } else {
+                observer.observe(driver, object, entry).await
+            };
+            let sighting = sighting.map_err(|error| Problem::from(error).about(&object.key))?;
             let comparison = compare(object, entry, sighting.as_ref().map(|sighting| &sighting.seen));
             meter.advance(1);
             Ok((sighting, comparison))
@@ -122,6 +125,14 @@ impl Run<'_> {
     }
 
     /// The root package has no stamp and is always read, which costs what asking for its stamp would.
+    async fn read_root(&self, managed: &[(usize, &'static dyn Driver)]) -> Result<Option<Sighting>, Problem> {
+        let mut managed = managed.iter().map(|&(index, driver)| (&self.repository.objects[index], driver));
+        let Some((root, driver)) = managed.find(|(object, _)| self.is_root(&object.key)) else { return Ok(None) };
+        look(self.sap, driver, root, Scope::Everything, false)
+            .await
+            .map_err(|error| Problem::from(error).about(&root.key))
+    }
+
     fn is_root(&self, key: &ObjectKey) -> bool {
         key.kind == Kind::DEVC && key.name == self.repository.package
     }
@@ -265,7 +276,7 @@ impl Run<'_> {
             .cloned()
             .unwrap_or_else(|| Entry { package: object.package.clone(), ..Entry::default() });
         entry.agree(object, &sighting.seen);
-        entry.stamp = sighting.stamp.filter(|_| !self.is_root(&object.key));
+        entry.stamp = sighting.stamp.clone().filter(|_| !self.is_root(&object.key));
         if let Some(header) = &sighting.header {
             entry.package.clone_from(&header.package);
             if self.is_root(&object.key) {

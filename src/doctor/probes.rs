@@ -5,8 +5,8 @@ use super::scratch::Scratch;
 use super::write_test::Subject;
 use super::{Assumption, Hosts};
 use crate::checkin::{Interruption, Lanes, Problem, Reason};
-use crate::model::{Content, PartId, Unit};
-use crate::sap::objects::{Live, Scope, Version};
+use crate::model::{Content, PartId, PartName, Unit};
+use crate::sap::objects::{Live, Recheck, Scope, Version};
 use crate::sap::{self, Activation, Lane, Locked, Reference, Request, Sap, wire};
 
 struct Claim {
@@ -27,13 +27,14 @@ enum Probe {
     DraftListed,
     LockedActivationRefused,
     StampMoves,
+    EtagCoversIncludes,
     CodeAllOrNothing,
     GroupLockCoversModules,
 }
 
 impl Probe {
     /// In this order, because the later ones leave drafts. Each begins with no lock held.
-    const ALL: [Self; 11] = [
+    const ALL: [Self; 12] = [
         Self::SourceKept,
         Self::ConditionalRead,
         Self::LockKeepsEtag,
@@ -43,6 +44,7 @@ impl Probe {
         Self::DraftListed,
         Self::LockedActivationRefused,
         Self::StampMoves,
+        Self::EtagCoversIncludes,
         Self::CodeAllOrNothing,
         Self::GroupLockCoversModules,
     ];
@@ -59,7 +61,7 @@ impl Probe {
             Self::ConditionalRead => tolerated(
                 "conditionalRead",
                 "an unchanged source answers If-None-Match with 304",
-                "Every read carries the whole source",
+                "Where SQL is refused, an idle run has every object's header sent again",
             ),
             Self::LockKeepsEtag => {
                 tolerated("lockKeepsEtag", "taking a lock leaves the ETag as it is", "A write costs a further read")
@@ -93,6 +95,11 @@ impl Probe {
                 "stampMoves",
                 "an edit moves the object's change stamp",
                 "Drift is found late; use --full-compare-interval 0",
+            ),
+            Self::EtagCoversIncludes => tolerated(
+                "etagCoversIncludes",
+                "an edit to an include moves the ETag of its class",
+                "Where SQL is refused, such drift is found late; use --full-compare-interval 0",
             ),
             Self::CodeAllOrNothing => tolerated(
                 "codeAllOrNothing",
@@ -209,6 +216,7 @@ impl Bench<'_> {
                 }
             }
             Probe::StampMoves => self.stamp_moves(interface, text).await,
+            Probe::EtagCoversIncludes => self.etag_covers_includes().await,
             Probe::CodeAllOrNothing => {
                 let class = self.subject(&CLASS)?;
                 let broken = self.source(&CLASS, revision).render().replace("TYPE i", "TYPE zdoc_no_such_type");
@@ -245,6 +253,20 @@ impl Bench<'_> {
         Ok(stamp().await? != before)
     }
 
+    async fn etag_covers_includes(&self) -> Result<bool> {
+        let (class, tests) = (self.subject(&CLASS)?, PartId::main(PartName::TestClasses));
+        let scope = Scope::HeaderAnd([tests.clone()].into());
+        let live = class.driver.read(self.sap, &class.object, Version::Newest, &scope).await?.unwrap_or_default();
+        let etag = live.header.and_then(|header| header.etag);
+        let etag = etag.ok_or_else(|| Untested("the class has no ETag that begins with its time of change".into()))?;
+        let text = format!("\" Edited.\n{}", live.parts.get(&tests).map(Content::render).unwrap_or_default());
+        self.sap.let_stamps_settle().await;
+        self.save_part(class, &tests, &Content::source(&text), None).await??;
+        self.lanes.release_all().await?;
+        self.activate(&[class]).await?;
+        Ok(!matches!(class.driver.recheck(self.sap, &class.object, &etag).await?, Recheck::NotModified))
+    }
+
     fn subject(&self, sample: &Sample) -> Result<&Subject> {
         let found = self.subjects.iter().find(|subject| subject.sample.label == sample.label && subject.is_sound());
         found.ok_or_else(|| Untested(format!("it needs the {} object", sample.label)))
@@ -278,11 +300,21 @@ impl Bench<'_> {
         }
     }
 
-    /// Locks and saves a main source, and leaves it locked. The inner result is that of the write alone.
     async fn save(&self, subject: &Subject, text: &Content, etag: Option<&str>) -> Result<sap::Result<()>> {
+        self.save_part(subject, &PartId::SOURCE, text, etag).await
+    }
+
+    /// Locks and saves a source, and leaves it locked. The inner result is that of the write alone.
+    async fn save_part(
+        &self,
+        subject: &Subject,
+        part: &PartId,
+        text: &Content,
+        etag: Option<&str>,
+    ) -> Result<sap::Result<()>> {
         let (lane, handle) = self.lock(0, &subject.lock_uri()).await?;
         // Not through the driver, which answers a refused ETag by comparing texts and trying again.
-        let uri = subject.driver.part_uri(&subject.object, &PartId::SOURCE);
+        let uri = subject.driver.part_uri(&subject.object, part);
         let write = Request::put(uri).body(wire::TEXT, text.render().into_owned());
         let write = etag.into_iter().fold(write, |write, etag| write.header("if-match", etag));
         Ok(Locked { lane, handle: &handle, transport: None }.send(write).await.map(drop))

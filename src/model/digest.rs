@@ -51,9 +51,12 @@ impl TryFrom<String> for Digest {
 }
 
 /// A fingerprint of when an object was last changed, taken before its content was read.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Stamp {
     pub value: Digest,
     /// SAP counts in seconds. Only a stamp whose second was over cannot be shared by a later edit.
     pub settled: bool,
+    /// For a settled stamp from an object's header, the ETag with which to ask whether it still holds.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub etag: Option<String>,
 }

@@ -6,7 +6,7 @@ use futures::future::try_join_all;
 
 use super::sql::{BATCH, literal, one_of};
 use super::{Result, Sap};
-use crate::model::{Digest, Kind, ObjectKey, PartId, PartName, Stamp};
+use crate::model::{Digest, Kind, ObjectKey, PartId, PartName, Stamp, split_namespace};
 
 /// A class or interface pool's includes are its name, padded to this length, and a suffix.
 const POOL: usize = 30;
@@ -36,7 +36,7 @@ fn row_names(key: &ObjectKey) -> (Option<String>, Option<String>) {
     match key.kind {
         Kind::CLAS | Kind::INTF => (None, Some(format!("{:=<POOL$}", key.name))),
         Kind::FUGR => {
-            let (namespace, group) = key.name.split_at(key.name.rfind('/').map_or(0, |slash| slash + 1));
+            let (namespace, group) = split_namespace(&key.name);
             (Some(format!("{namespace}SAPL{group}")), Some(format!("{namespace}L{group}")))
         }
         _ => (Some(key.name.clone()), None),
@@ -77,7 +77,7 @@ fn stamp(key: &ObjectKey, rows: &BTreeMap<&str, BTreeSet<&Vec<String>>>, read_at
     }
     let settled = !own.iter().filter_map(|row| row.get(3)).any(|time| is_recent(time, read_at));
     let value = Digest::of_all(own.iter().copied().flatten().map(String::as_str));
-    (!own.is_empty()).then_some(Stamp { value, settled })
+    (!own.is_empty()).then_some(Stamp { value, settled, etag: None })
 }
 
 /// The parts that an edit could change without moving an unsettled stamp, if they are fewer than the whole object.

@@ -154,6 +154,17 @@ fn it_says_which_assumptions_do_not_hold_and_fails_only_for_a_required_one() {
 }
 
 #[test]
+fn it_notices_a_class_whose_etag_ignores_its_includes() {
+    let (sim, program) = system();
+    sim.set_switches(|it| it.class_etag_ignores_includes = true);
+    let test = doctor(&program, &["--write-test"]).exits(0).json();
+    assert_eq!(
+        names_where(&test["writeTest"]["assumptions"], "name", |it| it["holds"] == false),
+        ["etagCoversIncludes"]
+    );
+}
+
+#[test]
 fn one_type_that_fails_hides_no_other() {
     let sim = Sim::start(Config { profile: Profile::Nw752, ..Config::default() }).unwrap();
     let refusal = Fault::refuse(403, "ExceptionResourceNoAuthorization", "No authorisation for CDS");

@@ -29,7 +29,9 @@ fn view<'a>(call: &'a Call, object: &Object) -> Answer<View<'a>> {
 }
 
 fn conditional(call: &Call, etag: String, changed: i64, full: impl FnOnce() -> Reply) -> Reply {
-    let reply = if call.request.header("if-none-match") == Some(&etag) { Reply::empty(304) } else { full() };
+    let condition =
+        call.request.header("if-none-match").filter(|_| !call.system.config.switches.conditional_reads_ignored);
+    let reply = if condition == Some(&etag) { Reply::empty(304) } else { full() };
     reply.header("etag", etag).header("last-modified", clock::http(changed))
 }
 

@@ -47,7 +47,9 @@ impl<'a> View<'a> {
     }
 
     pub fn head_etag(&self, object: &Object) -> String {
-        let (stamp, active) = self.last_change(object);
+        let by_main = object.adt_type == "CLAS/OC" && self.system.config.switches.class_etag_ignores_includes;
+        let main = self.part(object, MAIN).filter(|_| by_main).map(|(version, active)| (&version.stamp, active));
+        let (stamp, active) = main.unwrap_or_else(|| self.last_change(object));
         let media = object.kind.media(self.system.config.profile).unwrap_or_default();
         format!("{}00{}{media}c2ltdWxhdGVkIGhlYWQgZXRhZy4=", clock::compact(stamp.at), u8::from(active))
     }

@@ -62,11 +62,11 @@ impl Batch<'_> {
         Owners(jobs.iter().flat_map(uris).collect())
     }
 
-    pub(super) async fn activate(&self, graph: &Graph, wave: &[usize]) {
+    pub(super) async fn activate(&self, graph: &Graph, wave: &[usize], is_last: bool) {
         let activates = |job: &Job| job.is_sound() && job.step.driver.handling(job.object).activates;
         let jobs: Vec<_> = wave.iter().copied().filter(|&job| activates(&self.jobs[job])).collect();
         let activation = async {
-            self.release(wave).await?;
+            self.release(wave, is_last).await?;
             let mut stuck = self.activate_until_stuck(graph, &jobs).await?;
             // SAP can fail a sound batch with noise alone, and then takes its objects one by one.
             if stuck.left.len() > 1 && !stuck.errors.is_empty() && stuck.errors.iter().all(|error| error.is_noise) {
@@ -94,11 +94,12 @@ impl Batch<'_> {
         }
     }
 
-    /// SAP will not activate a locked object. A lane that holds nothing else lets go of all with one request.
-    async fn release(&self, wave: &[usize]) -> sap::Result<()> {
-        async fn release_on(lane: &Lane, uris: &[String]) -> sap::Result<()> {
+    /// SAP will not activate a locked object. A lane that holds nothing else lets go of all with one request,
+    /// which for a single lock pays only if no later wave has to open the lane again.
+    async fn release(&self, wave: &[usize], is_last: bool) -> sap::Result<()> {
+        async fn release_on(lane: &Lane, uris: &[String], is_last: bool) -> sap::Result<()> {
             let held: Vec<_> = uris.iter().filter(|uri| lane.held(uri).is_some()).collect();
-            if held.len() > 1 && held.len() == lane.held_count() {
+            if (is_last || held.len() > 1) && held.len() == lane.held_count() {
                 return lane.end_context().await;
             }
             for uri in held {
@@ -112,7 +113,7 @@ impl Batch<'_> {
             .iter()
             .flat_map(|&job| self.jobs[job].units().into_iter().map(move |unit| self.jobs[job].uri(&unit)))
             .collect();
-        let releases: Vec<_> = self.tools.lanes.all().iter().map(|lane| release_on(lane, &uris)).collect();
+        let releases: Vec<_> = self.tools.lanes.all().iter().map(|lane| release_on(lane, &uris, is_last)).collect();
         join_all(releases).await.into_iter().collect()
     }
 

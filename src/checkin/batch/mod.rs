@@ -253,19 +253,27 @@ impl<'a> Batch<'a> {
         let (packages, waves): (Vec<_>, Vec<_>) = waves.partition(is_packages);
 
         let writing = self.meter(Phase::Writing, self.jobs.len());
-        for wave in &packages {
-            self.stage_all(wave, recording, &writing).await;
-        }
         let late = self.late_jobs();
         let early: Vec<_> = waves.iter().flatten().copied().filter(|job| !late.contains(job)).collect();
+        let stage_packages = async {
+            for wave in &packages {
+                self.stage_all(wave, recording, &writing).await;
+            }
+        };
+        let log_on_meanwhile = async {
+            if let Err(problem) = self.tools.lanes.widen(early.len()).await {
+                self.fail(None, problem);
+            }
+        };
+        tokio::join!(stage_packages, log_on_meanwhile);
         self.stage_all(&early, recording, &writing).await;
 
         let activating = self.meter(Phase::Activating, waves.iter().map(Vec::len).sum());
-        for wave in &waves {
+        for (wave, number) in waves.iter().zip(1..) {
             let late: Vec<_> = wave.iter().copied().filter(|job| late.contains(job)).collect();
             self.stage_all(&late, recording, &writing).await;
             if self.activates() && !self.is_halted() {
-                self.activate(graph, wave).await;
+                self.activate(graph, wave, number == waves.len()).await;
                 activating.advance(wave.len());
             }
         }

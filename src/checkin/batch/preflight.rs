@@ -90,7 +90,9 @@ impl Batch<'_> {
     /// Reads the object again under its lock. An ETag alone would miss other parts, and edits within one second.
     pub(super) async fn check_as_planned(&self, job: &Job<'_>) -> Result<(), Setback> {
         let Some(planned) = &job.step.sighting else { return Ok(()) };
-        let stamp = |header: Option<&Header>| header_stamp(job.object, header).filter(|stamp| stamp.settled);
+        let stamp = |header: Option<&Header>| {
+            header_stamp(job.object, header).filter(|stamp| stamp.settled).map(|stamp| stamp.value)
+        };
         let then = stamp(planned.header.as_ref());
         let mut scope =
             if then.is_some() { Scope::HeaderAnd(job.step.work.differing.clone()) } else { Scope::Everything };

@@ -49,7 +49,7 @@ impl Batch<'_> {
             if let Err(interrupted) = crate::checkin::go_on(self.tools.host) {
                 return self.fail(None, interrupted);
             }
-            let stamp = stamps.get(&job.object.key).copied();
+            let stamp = stamps.get(&job.object.key);
             match self.confirm(job, described.get(&job.object.key), stamp, stamping && stamp.is_none()).await {
                 Ok(_) if inactive.contains(&jobs[number]) => {
                     self.fail(
@@ -92,7 +92,7 @@ impl Batch<'_> {
         &self,
         job: &Job<'_>,
         listed: Option<&String>,
-        stamp: Option<Stamp>,
+        stamp: Option<&Stamp>,
         needs_header: bool,
     ) -> Result<Sighting, Problem> {
         let (sap, object, work) = (self.tools.sap, job.object, &job.step.work);
@@ -140,7 +140,7 @@ impl Batch<'_> {
             parts.extend(ours.map(|(id, content)| (id.clone(), content.clone())));
         }
         seen.last_change_is_ours = is_by_us(sap, live.header.as_ref());
-        sighting.stamp = stamp.or_else(|| header_stamp(object, live.header.as_ref()).filter(|_| needs_header));
+        sighting.stamp = stamp.cloned().or_else(|| header_stamp(object, live.header.as_ref()).filter(|_| needs_header));
         sighting.header = live.header.or(sighting.header);
         Ok(sighting)
     }

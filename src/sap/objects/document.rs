@@ -4,8 +4,8 @@ use std::fmt::Display;
 
 use super::Header;
 use crate::model::LanguageVersion;
-use crate::sap::Error;
 use crate::sap::wire::CORE;
+use crate::sap::{Error, Response};
 use crate::xml::Element;
 
 const LANGUAGE_VERSIONS: [(LanguageVersion, &str, &str); 3] = [
@@ -51,7 +51,7 @@ pub(super) fn is_inactive(root: &Element) -> bool {
     versioned(root).any(|element| !matches!(core(element, "version"), "" | "active"))
 }
 
-pub(super) fn header(root: &Element, read_at: Option<u64>) -> Header {
+pub(super) fn header(root: &Element, response: &Response) -> Header {
     let latest = versioned(root).max_by_key(|element| core(element, "changedAt")).unwrap_or(root);
     let is_package = root.name == "package";
     let version = core(root, "abapLanguageVersion");
@@ -66,8 +66,15 @@ pub(super) fn header(root: &Element, read_at: Option<u64>) -> Header {
             .find(|known| [known.1, known.2].contains(&version))
             .map(|known| known.0),
         stamp: (!is_package && has_time(core(latest, "changedAt"))).then(|| stamp(root)),
-        read_at,
+        etag: response.etag().filter(|etag| begins_with_time(etag, core(latest, "changedAt"))),
+        read_at: response.date(),
     }
+}
+
+/// Some ETags begin with a constant in place of the time of change, and what moves those is not known.
+fn begins_with_time(etag: &str, changed_at: &str) -> bool {
+    let digits: String = changed_at.chars().filter(char::is_ascii_digit).take(14).collect();
+    digits.len() == 14 && etag.trim_start_matches('"').starts_with(&digits)
 }
 
 /// A bare date comes as local midnight in UTC, so a time on a quarter of an hour is not trusted to be one.

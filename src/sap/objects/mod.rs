@@ -161,8 +161,20 @@ pub(crate) struct Header {
     /// Text that moves whenever a part of the main unit is saved or activated in a later second. `None` where the
     /// header does not show that, as when its times are only dates.
     pub stamp: Option<String>,
+    /// The header's own ETag, if it is made of `changed_at` and so moves with it.
+    pub etag: Option<String>,
     /// The server's time of answering, in seconds since 1970.
     pub read_at: Option<u64>,
+}
+
+/// The answer to a conditional read of a header.
+#[derive(Debug)]
+pub(crate) enum Recheck {
+    NotModified,
+    /// The header of an object with no draft. Not every system honours the condition, so it may be the same.
+    Active(Box<Header>),
+    /// Only a full read can tell what has become of the object.
+    Unknown,
 }
 
 /// One part to write.
@@ -226,6 +238,9 @@ pub(crate) trait Driver: Sync {
 
     /// Reads on the plain lane. `None` means that the object does not exist. It needs only the object's key and form.
     async fn read(&self, sap: &Sap, object: &Object, version: Version, scope: &Scope) -> Result<Option<Live>>;
+
+    /// Asks with one request whether the newest header still has that ETag.
+    async fn recheck(&self, sap: &Sap, object: &Object, etag: &str) -> Result<Recheck>;
 
     /// Creates the main unit, or one with a life of its own, on the plain lane.
     /// Returns the parts that the creation itself has stored, which need no write.

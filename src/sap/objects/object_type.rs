@@ -8,7 +8,7 @@ use super::place::{self, Document, Place};
 use super::resource::{Description, Resource};
 use super::text::Text;
 use super::text_pool::Pool;
-use super::{Change, Context, Driver, Handling, Header, Live, Scope, Version, lookup};
+use super::{Change, Context, Driver, Handling, Header, Live, Recheck, Scope, Version, lookup};
 use crate::model::{Content, Object, PartId, Support, Unit};
 use crate::sap::{Discovery, Error, Locked, Result, Sap};
 use crate::xml::Element;
@@ -238,6 +238,10 @@ impl<T: ObjectType> Driver for T {
         live.parts.retain(|id, content| id.unit != Unit::Texts || !content.is_blank());
         self.review(object, scope, &mut live)?;
         Ok(Some(live))
+    }
+
+    async fn recheck(&self, sap: &Sap, object: &Object, etag: &str) -> Result<Recheck> {
+        main_place(self, object).recheck(sap, etag).await
     }
 
     async fn create(&self, context: &Context<'_>, object: &Object, unit: &Unit) -> Result<Vec<PartId>> {

@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::document::{self, core};
 use super::resource::{Description, Resource};
 use super::text::Text;
-use super::{Change, Context, Live, Scope, Version};
+use super::{Change, Context, Live, Recheck, Scope, Version};
 use crate::model::{Content, Object, PartId, PartName, Unit};
 use crate::sap::wire::{self, CORE};
 use crate::sap::{Error, Locked, Request, Response, Result, Sap};
@@ -78,11 +78,30 @@ impl Place {
         Err(Error::NoAnswer(format!("SAP keeps answering with an empty document for {}", self.name)))
     }
 
+    pub async fn recheck(&self, sap: &Sap, etag: &str) -> Result<Recheck> {
+        let request = Version::Newest.of(&self.uri).accept(&self.resource.media_type(&sap.discovery));
+        let response = match sap.send(request.header("if-none-match", etag)).await {
+            Err(error) if error.status().is_some() && !error.is_passing() => return Ok(Recheck::Unknown),
+            other => other?,
+        };
+        if response.status == 304 {
+            return Ok(Recheck::NotModified);
+        }
+        Ok(match response.document(self.resource.root) {
+            Ok(root) if !self.shows_draft(&root) => Recheck::Active(Box::new(document::header(&root, &response))),
+            _ => Recheck::Unknown,
+        })
+    }
+
+    fn shows_draft(&self, root: &Element) -> bool {
+        self.resource.handling.activates && document::is_inactive(root)
+    }
+
     /// The header and the parts in scope that a document holds.
     pub fn live(&self, document: &Document, version: Version, scope: &Scope) -> Result<Live> {
         let Document { root, response } = document;
-        let mut live = Live { header: Some(document::header(root, response.date())), ..Live::default() };
-        let is_inactive = self.resource.handling.activates && document::is_inactive(root);
+        let mut live = Live { header: Some(document::header(root, response)), ..Live::default() };
+        let is_inactive = self.shows_draft(root);
         live.inactive.extend(is_inactive.then(|| self.unit.clone()));
         let mut add = |name, content| {
             live.etags.extend(response.etag().map(|etag| (self.part(name), etag)));

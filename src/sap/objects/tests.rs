@@ -179,3 +179,16 @@ fn fuzzed_documents_are_refused_or_can_be_written_back() {
         }
     });
 }
+
+#[test]
+fn an_etag_is_kept_only_if_it_is_made_of_the_latest_change() {
+    let class = r#"<abapClass xmlns:c="http://www.sap.com/adt/core" c:changedAt="2026-03-01T10:11:12Z">
+        <include c:changedAt="2026-03-02T08:09:10Z"/></abapClass>"#;
+    let is_kept = |etag: &'static str| {
+        let mut response = answer(class);
+        response.headers.insert("etag", http::HeaderValue::from_static(etag));
+        document::header(&response.document("abapClass").unwrap(), &response).etag.is_some()
+    };
+    let etags = ["20260302080910001x", "\"20260302080910001x\"", "20260301101112001x", "19710401000000001x", ""];
+    assert_eq!(etags.map(is_kept), [true, true, false, false, false]);
+}
