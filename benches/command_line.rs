@@ -6,10 +6,12 @@
 pub mod support;
 
 use std::process::Stdio;
-use std::time::{Duration, Instant};
+use std::thread::sleep;
+use std::time::{Duration, Instant, UNIX_EPOCH};
 
 use adt_sim::Config;
 use support::program::Program;
+use support::repo::Repo;
 use support::site::Site;
 use support::synthetic::{change_one_class, repository};
 
@@ -44,8 +46,8 @@ struct Case {
 }
 
 impl Case {
-    /// The seconds of the whole process, and its requests.
-    fn run(&self, sessions: usize) -> (f64, usize) {
+    /// The seconds of the whole process, and its requests. It starts at `phase` within a second of SAP's clock.
+    fn run(&self, sessions: usize, phase: f64) -> (f64, usize) {
         let site = Site { repo: repository(self.objects), ..Site::with(Config::default()) };
         site.sim.set_switches(|switches| switches.sql_refused = !self.sql);
         if !matches!(self.work, Work::Import) {
@@ -57,6 +59,8 @@ impl Case {
         site.sim.set_latency(LATENCY);
         site.sim.reset_log();
         let mut command = site.program.on("apply", &site.repo, if self.inventory { &STATE } else { &[] });
+        let now = site.sim.now().duration_since(UNIX_EPOCH).unwrap().as_secs_f64();
+        sleep(Duration::from_secs_f64((phase - now).rem_euclid(1.0)));
         let started = Instant::now();
         let status = command.args(["--sessions", &sessions.to_string()]).stdout(Stdio::null()).status().unwrap();
         let seconds = started.elapsed().as_secs_f64();
@@ -64,17 +68,17 @@ impl Case {
         (seconds, site.sim.requests().len())
     }
 
+    /// An import may wait for SAP's next second, so the runs are spread evenly over one.
     fn median(&self) -> (f64, usize) {
-        let mut runs: Vec<_> = (0..if self.objects > 100 { 1 } else { 5 }).map(|_| self.run(self.sessions)).collect();
-        runs.sort_by(|a, b| a.0.total_cmp(&b.0));
-        runs[runs.len() / 2]
+        let runs = if self.objects > 100 { 1 } else { 7 };
+        median((0..runs).map(|run| self.run(self.sessions, f64::from(run) / f64::from(runs))).collect())
     }
 }
 
 fn against_the_simulator() {
     let base =
         Case { name: "First import", work: Work::Import, objects: 100, sessions: 4, inventory: false, sql: true };
-    let (seconds, requests) = base.run(1);
+    let (seconds, requests) = base.run(1, 0.0);
     let round_trip = seconds / requests as f64;
     println!("Round trip, from the serial first import: {:.1} ms\n", round_trip * 1000.0);
     println!("| Work | Objects | Sessions | Requests | Time | Serial | Against the floor | Against the best peer |");
@@ -97,43 +101,51 @@ fn against_the_simulator() {
     ] {
         let (seconds, requests) = case.median();
         let floor = requests as f64 * round_trip / case.sessions as f64;
-        let (serial, peer) = match case.objects {
-            100 => (
-                format!("{:.2} s", case.run(1).0),
-                format!("{:.1}× faster", case.work.best_peer() * round_trip / seconds),
-            ),
-            _ => Default::default(),
+        let serial = case.run(1, 0.0).0;
+        let peer = match case.objects {
+            100 => format!("{:.1}× faster", case.work.best_peer() * round_trip / seconds),
+            _ => String::new(),
         };
         let Case { name, objects, sessions, .. } = case;
         println!(
-            "| {name} | {objects} | {sessions} | {requests} | {seconds:.2} s | {serial} | {:.2}× | {peer} |",
+            "| {name} | {objects} | {sessions} | {requests} | {seconds:.2} s | {serial:.2} s | {:.2}× | {peer} |",
             seconds / floor
         );
     }
 }
 
 /// The CPU seconds and peak MiB of `inspect`, as GNU time reports them.
-fn inspect(objects: usize) -> (f64, f64) {
-    let (program, repo) = (Program::offline(), repository(objects));
-    let inspect = program.on("inspect", &repo, &["--json"]);
+fn inspect(repo: &Repo) -> (f64, f64) {
+    let program = Program::offline();
+    let inspect = program.on("inspect", repo, &["--json"]);
     let mut command = program.command("time");
     command.args(["-f", "%U %S %M"]).arg(inspect.get_program()).args(inspect.get_args()).stdout(Stdio::null());
-    let mut runs = [(); 3].map(|()| {
-        let output = command.output().expect("GNU time is needed; on Debian, install the package `time`");
-        assert!(output.status.success());
-        let figures: Vec<f64> =
-            String::from_utf8_lossy(&output.stderr).split_whitespace().map(|figure| figure.parse().unwrap()).collect();
-        (figures[0] + figures[1], figures[2] / 1024.0)
-    });
+    let output = command.output().expect("GNU time is needed; on Debian, install the package `time`");
+    assert!(output.status.success());
+    let figures: Vec<f64> =
+        String::from_utf8_lossy(&output.stderr).split_whitespace().map(|figure| figure.parse().unwrap()).collect();
+    (figures[0] + figures[1], figures[2] / 1024.0)
+}
+
+fn offline() {
+    const SIZES: [usize; 2] = [4000, 40_000];
+    let repos = SIZES.map(repository);
+    // The sizes take turns, so that a slow moment of the machine falls on both.
+    let rounds = [(); 9].map(|()| repos.each_ref().map(inspect));
+    let medians = [0, 1].map(|size| median(rounds.iter().map(|round| round[size]).collect()));
+    println!("\n| `inspect` | CPU | Against the first | Peak memory |\n| --- | --- | --- | --- |");
+    for (objects, (seconds, memory)) in SIZES.into_iter().zip(medians) {
+        println!("| {objects} objects | {seconds:.2} s | {:.1}× | {memory:.0} MiB |", seconds / medians[0].0);
+    }
+}
+
+/// The run in the middle by its seconds.
+fn median<T: Copy>(mut runs: Vec<(f64, T)>) -> (f64, T) {
     runs.sort_by(|a, b| a.0.total_cmp(&b.0));
-    runs[1]
+    runs[runs.len() / 2]
 }
 
 fn main() {
     against_the_simulator();
-    println!("\n| `inspect` | CPU | Peak memory |\n| --- | --- | --- |");
-    for objects in [4000, 40_000] {
-        let (seconds, memory) = inspect(objects);
-        println!("| {objects} objects | {seconds:.2} s | {memory:.0} MiB |");
-    }
+    offline();
 }

@@ -4,8 +4,13 @@
 use super::repo::Repo;
 
 pub fn repository(objects: usize) -> Repo {
+    repository_after(0, objects)
+}
+
+/// One whose objects are numbered from `taken + 1`, so that several fit into one system. `taken` counts in tens.
+pub fn repository_after(taken: usize, objects: usize) -> Repo {
     let (repo, mut classes, mut interface) = (Repo::new(), Vec::<usize>::new(), 0);
-    for number in 1..=objects {
+    for number in taken + 1..=taken + objects {
         match number % 10 {
             1 | 6 => {
                 interface = number;

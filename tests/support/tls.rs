@@ -64,6 +64,7 @@ impl Pki {
                     let _ = match handshake.await {
                         Ok(mut outer) => {
                             let mut inner = TcpStream::connect(("127.0.0.1", port)).await.unwrap();
+                            inner.set_nodelay(true).unwrap();
                             tokio::io::copy_bidirectional(&mut outer, &mut inner).await.map(drop)
                         }
                         // Closing with unread input would reset the connection before the alert is read.
