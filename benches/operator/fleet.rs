@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use adt_sim::{Moment, Sim, When};
 use serde_json::{Value, json};
 
-use crate::harness::{Namespace, Operator, Snapshot, Source, cluster};
+use crate::harness::{Namespace, Operator, Resource, Snapshot, Source, cluster};
 use crate::support::git::GitServer;
 use crate::support::program::{PASSWORD, USER};
 use crate::support::synthetic::repository_after;
@@ -34,6 +34,7 @@ pub fn measure() {
     let seconds = seconds_until(SECOND, || fleet.operator.metric("runs_total") >= CHECKINS as f64 && fleet.is_ready());
     println!("| {CHECKINS} checkins on {SYSTEMS} systems, all Ready | {seconds:.0} s |");
     fleet.at_rest();
+    fleet.lengthen_intervals();
     fleet.beside_broken_systems();
 }
 
@@ -59,7 +60,8 @@ impl Fleet {
 
     fn is_ready(&self) -> bool {
         let checkins = cluster().list(&self.namespace.path("abapcheckins"));
-        checkins.into_iter().filter(|checkin| Snapshot(checkin.clone()).is("Ready")).count() == CHECKINS
+        checkins.into_iter().map(Snapshot).filter(|checkin| checkin.reason() == "ReconciliationSucceeded").count()
+            == CHECKINS
     }
 
     fn at_rest(&self) {
@@ -85,6 +87,14 @@ impl Fleet {
         println!("| CPU of an idle run, with its git processes | {:.0} ms |", cpu / idle_runs * 1000.0);
     }
 
+    /// Interval runs come in bursts, which would fall on one of two measurements and not on the other.
+    fn lengthen_intervals(&self) {
+        (0..SYSTEMS).for_each(|system| {
+            (0..CHECKINS_EACH).for_each(|app| _ = self.checkin(system, app).set(json!({"interval": "1h"})));
+        });
+        seconds_until(SECOND, || self.is_ready());
+    }
+
     fn beside_broken_systems(&self) {
         println!("| A requested run: median, and slowest of {} | {} |", SYSTEMS - BROKEN, self.requested_runs(0));
         self.sims[0].set_latency(SECOND * 10);
@@ -99,8 +109,7 @@ impl Fleet {
     /// Times a run of that application on each sound system, from the request to its answer in the status.
     fn requested_runs(&self, app: usize) -> String {
         let time = |system| {
-            let checkin = self.namespace.resource("abapcheckins", &format!("s{system}-app{app}"));
-            let started = Instant::now();
+            let (checkin, started) = (self.checkin(system, app), Instant::now());
             self.request(system, app);
             seconds_until(LATENCY, || checkin.get()["status"]["lastHandledReconcileAt"] == "now");
             assert!(checkin.get().is("Ready"));
@@ -112,8 +121,11 @@ impl Fleet {
     }
 
     fn request(&self, system: usize, app: usize) {
-        let checkin = self.namespace.resource("abapcheckins", &format!("s{system}-app{app}"));
-        checkin.annotate("reconcile.fluxcd.io/requestedAt", "now");
+        self.checkin(system, app).annotate("reconcile.fluxcd.io/requestedAt", "now");
+    }
+
+    fn checkin(&self, system: usize, app: usize) -> Resource {
+        self.namespace.resource("abapcheckins", &format!("s{system}-app{app}"))
     }
 
     /// Everything that the operator could write in the namespace, by its version.
