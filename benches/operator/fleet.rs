@@ -46,8 +46,7 @@ impl Fleet {
         let sims: Vec<_> = (0..SYSTEMS).map(|number| simulator(&format!("S{number:02}"))).collect();
         for (number, sim) in sims.iter().enumerate() {
             let system = format!("s{number}");
-            let port = sim.url().rsplit(':').next().unwrap().parse().unwrap();
-            let url = format!("https://localhost:{}", tls.block_on(pki.front(port, false)));
+            let url = format!("https://localhost:{}", tls.block_on(pki.front(sim.address().port(), false)));
             namespace.secret(&system, json!({"username": USER, "password": PASSWORD, "ca.crt": pki.pem("ca.crt")}));
             namespace.system(&system, sim, json!({"url": url}));
             for (app, source) in sources.iter().enumerate() {

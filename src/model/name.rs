@@ -106,6 +106,18 @@ pub(crate) fn split_namespace(name: &str) -> (&str, &str) {
     name.split_at(name.rfind('/').map_or(0, |slash| slash + 1))
 }
 
+/// A function group's main program. The namespace stays in front.
+pub(crate) fn group_program(group: &str) -> String {
+    let (namespace, name) = split_namespace(group);
+    format!("{namespace}SAPL{name}")
+}
+
+/// What the names of a function group's own includes begin with.
+pub(crate) fn group_include_prefix(group: &str) -> String {
+    let (namespace, name) = split_namespace(group);
+    format!("{namespace}L{name}")
+}
+
 /// A package name as a person typed it, in SAP's spelling.
 pub(crate) fn package_name(typed: &str) -> Result<String, String> {
     const MAX: usize = 30;

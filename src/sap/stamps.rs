@@ -6,7 +6,7 @@ use futures::future::try_join_all;
 
 use super::sql::{BATCH, literal, one_of};
 use super::{Result, Sap};
-use crate::model::{Digest, Kind, ObjectKey, PartId, PartName, Stamp, split_namespace};
+use crate::model::{Digest, Kind, ObjectKey, PartId, PartName, Stamp, group_include_prefix, group_program};
 
 /// A class or interface pool's includes are its name, padded to this length, and a suffix.
 const POOL: usize = 30;
@@ -35,10 +35,7 @@ const TABLES: [Table; 6] = [
 fn row_names(key: &ObjectKey) -> (Option<String>, Option<String>) {
     match key.kind {
         Kind::CLAS | Kind::INTF => (None, Some(format!("{:=<POOL$}", key.name))),
-        Kind::FUGR => {
-            let (namespace, group) = split_namespace(&key.name);
-            (Some(format!("{namespace}SAPL{group}")), Some(format!("{namespace}L{group}")))
-        }
+        Kind::FUGR => (Some(group_program(&key.name)), Some(group_include_prefix(&key.name))),
         _ => (Some(key.name.clone()), None),
     }
 }

@@ -5,7 +5,7 @@ use crate::format::input::Input;
 use crate::format::reader::Reader;
 use crate::format::rows::{self, Row, function, texts};
 use crate::format::{Read, aff, kinds};
-use crate::model::{Content, Kind, PartId};
+use crate::model::{Content, Kind, PartId, group_program};
 use crate::xml::Element;
 
 const VERSION: &str = "v1.0.0";
@@ -86,7 +86,7 @@ fn function_group(reader: &mut Reader, values: &Element) -> Read {
         return Ok(());
     }
     let group = reader.object.key.name.clone();
-    let main = function::main_program(&group);
+    let main = group_program(&group);
     reader.main_source(&[&format!("{main}.abap")])?;
     let listed = values.rows("INCLUDES").iter().map(|row| row.text.trim().to_ascii_uppercase());
     for name in listed.filter(|name| *name != main).collect::<std::collections::BTreeSet<_>>() {

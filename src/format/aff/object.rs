@@ -10,7 +10,7 @@ use crate::format::reader::{Reader, lost};
 use crate::format::rows::{self, Row, block, field, function, texts};
 use crate::format::{Read, kinds, language, names};
 use crate::model::ddic::Table;
-use crate::model::{Content, Form, Kind, PartId, PartName, Storage, Texts};
+use crate::model::{Content, Form, Kind, PartId, PartName, Storage, Texts, group_program};
 
 const PROGRAM: &[Mapping] = &[
     ("SUBC", "generalInformation/programType", Word("executableProgram=1 include=I modulePool=M subroutinePool=S")),
@@ -194,7 +194,7 @@ fn table(reader: &mut Reader, description: &str) -> Read {
 
 fn function_group(reader: &mut Reader) -> Read {
     let group = reader.object.key.name.clone();
-    let main = function::main_program(&group);
+    let main = group_program(&group);
     let modules = reader.take_all(|part| part.ends_with(".func.json"));
     let name_in = |part: &str| names::unescape(part.split('.').next().unwrap_or_default()).to_ascii_uppercase();
     if function::refuse_table_maintenance(reader, modules.iter().map(|(part, _)| name_in(part))) {

@@ -5,7 +5,7 @@ use crate::format::Read;
 use crate::format::input::Input;
 use crate::format::reader::Reader;
 use crate::format::rows::{Keyed, Row, block, field, function, in_order, texts};
-use crate::model::{Content, PartId, PartName};
+use crate::model::{Content, PartId, PartName, group_program};
 use crate::xml::Element;
 
 const CLASS_INCLUDES: [(&str, PartName); 4] = [
@@ -101,7 +101,7 @@ pub(super) fn function_group(reader: &mut Reader, tables: &mut Tables) -> Read {
         return Ok(());
     }
     let group = reader.object.key.name.clone();
-    let main = function::main_program(&group);
+    let main = group_program(&group);
     let input = require(reader, "REPS", &main)?;
     reader.source(PartId::SOURCE, input)?;
     let pool = text_pool(reader, &main)?;

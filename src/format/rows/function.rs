@@ -6,15 +6,9 @@ use crate::format::input::Input;
 use crate::format::reader::{Reader, lost};
 use crate::model::{
     Content, Function, FunctionFlags, Parameter, PartId, PartName, RfcScope, Signature, Typing, Unit, UpdateKind,
-    split_namespace,
+    group_include_prefix, split_namespace,
 };
 use crate::xml::Element;
-
-/// A group's main program. The namespace stays in front.
-pub(in crate::format) fn main_program(group: &str) -> String {
-    let (namespace, name) = split_namespace(group);
-    format!("{namespace}SAPL{name}")
-}
 
 /// Whether a group is a generated table maintenance dialog, which is then marked as unsupported.
 pub(in crate::format) fn refuse_table_maintenance(
@@ -35,8 +29,7 @@ pub(in crate::format) fn is_generated(group: &str, include: &str) -> bool {
 }
 
 fn suffix<'a>(group: &str, include: &'a str) -> Option<&'a str> {
-    let (namespace, name) = split_namespace(group);
-    include.strip_prefix(namespace)?.strip_prefix('L')?.strip_prefix(name)
+    include.strip_prefix(&group_include_prefix(group))
 }
 
 pub(in crate::format) fn include(reader: &mut Reader, name: &str, description: &str, input: Input) -> Read {
@@ -51,8 +44,7 @@ pub(in crate::format) fn include(reader: &mut Reader, name: &str, description: &
 
 /// Refuses a group whose main program needs the top include that SAP makes, when no file holds that include.
 pub(in crate::format) fn require_top(reader: &Reader) -> Read {
-    let (namespace, name) = split_namespace(&reader.object.key.name);
-    let top = format!("{namespace}L{name}TOP");
+    let top = group_include_prefix(&reader.object.key.name) + "TOP";
     let main = reader.object.content(&PartId::SOURCE).map(|main| main.render().to_ascii_uppercase());
     let is_needed = main.is_some_and(|main| main.lines().any(|line| !line.starts_with('*') && line.contains(&top)));
     if is_needed

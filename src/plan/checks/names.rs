@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use crate::model::{Finding, Form, Kind, Object, Severity, Unit, split_namespace};
+use crate::model::{Finding, Form, Kind, Object, Severity, Unit, group_include_prefix, split_namespace};
 
 use super::Findings;
 
@@ -43,7 +43,7 @@ pub(super) fn check(object: &Object, findings: &mut Findings) {
         }
         _ => {}
     }
-    let prefix = format!("{namespace}L{bare}");
+    let prefix = group_include_prefix(name);
     for unit in units(object) {
         match unit {
             Unit::Module(module) if module.len() > 30 => {

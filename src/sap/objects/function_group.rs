@@ -9,7 +9,9 @@ use super::resource::{Properties, Resource, STAGED, USUAL};
 use super::text::{self, Format};
 use super::text_pool::{self, Pool};
 use super::{Change, Context, Handling, Locking, Scope, Version, lookup};
-use crate::model::{Content, Function, FunctionFlags, Object, PartId, RfcScope, Unit, UpdateKind, split_namespace};
+use crate::model::{
+    Content, Function, FunctionFlags, Object, PartId, RfcScope, Unit, UpdateKind, group_include_prefix,
+};
 use crate::sap::wire::{self, CORE};
 use crate::sap::{Result, Sap};
 use crate::xml::Element;
@@ -138,8 +140,7 @@ impl ObjectType for FunctionGroup {
 
 /// The three characters after `L` and the group's name, for an include that is the group's own.
 fn suffix<'a>(group: &str, include: &'a str) -> Option<&'a str> {
-    let (namespace, name) = split_namespace(group);
-    include.strip_prefix(namespace)?.strip_prefix('L')?.strip_prefix(name).filter(|suffix| suffix.len() == 3)
+    include.strip_prefix(&group_include_prefix(group)).filter(|suffix| suffix.len() == 3)
 }
 
 /// SAP keeps the list of modules in `UXX`, and each module in numbered `U`, `V` and `$` includes.
