@@ -90,6 +90,8 @@ fn an_edit_that_no_etag_shows_is_never_overwritten() {
     let site = without_sql(10);
     site.sim.set_switches(|switches| switches.class_etag_ignores_includes = true);
     site.sim.edit_as(COLLEAGUE, MACROS, HOTFIX).unwrap();
+    assert_eq!(site.apply(&[]).exits(0).outcome("CLAS/ZCL_GEN_00002"), "unchanged", "the ETag hides it");
+    assert_eq!(site.plan(&["--full-compare-interval", "0"]).outcome("CLAS/ZCL_GEN_00002"), "drifted");
     site.repo.part("clas", "ZCL_GEN_00002", "macros.abap", "DEFINE ours.\nEND-OF-DEFINITION.");
     site.apply(&[]).fails(3, "DriftConflict");
     assert!(site.runs(MACROS, "hotfix"));
