@@ -100,7 +100,7 @@ impl Board {
     pub fn finish(mut self, result: Result<(), Problem>, dry_run: bool) -> Report {
         self.report.problem = result.err();
         for line in &mut self.report.objects {
-            let action = *line.action.get_or_insert(Action::None);
+            line.action.get_or_insert(Action::None);
             if line.outcome.is_some() {
                 continue;
             }
@@ -109,11 +109,7 @@ impl Board {
                 continue;
             }
             line.outcome = Some(Outcome::Pending);
-            line.message.get_or_insert_with(|| match action {
-                Action::None => "not attempted".to_owned(),
-                _ if dry_run => format!("would be {}d", action.as_str()),
-                _ => "not attempted".to_owned(),
-            });
+            line.message = line.message.take().or_else(|| Some(line.untouched(dry_run)));
         }
         self.report
     }

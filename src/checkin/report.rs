@@ -55,6 +55,21 @@ pub(crate) struct ObjectReport {
     pub diffs: Vec<Diff>,
 }
 
+impl ObjectReport {
+    /// The message of an object that the run left alone, and has nothing else to say about.
+    pub(super) fn untouched(&self, dry_run: bool) -> String {
+        match self.action {
+            Some(action) if dry_run && action != Action::None => format!("would be {}d", action.as_str()),
+            _ => "not attempted".to_owned(),
+        }
+    }
+
+    /// The message, unless it only repeats the action or the outcome.
+    pub fn news(&self) -> Option<String> {
+        self.message.clone().filter(|message| *message != self.untouched(false) && *message != self.untouched(true))
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Diff {
     pub part: PartId,

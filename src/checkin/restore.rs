@@ -81,7 +81,7 @@ impl Run<'_> {
                     outcome
                 });
                 let notes: Vec<_> = blame.iter().chain(&note).map(|note| note.trim_end_matches('.')).collect();
-                line.message = Some(if notes.is_empty() { "not attempted".to_owned() } else { notes.join("; ") });
+                line.message = Some(if notes.is_empty() { line.untouched(false) } else { notes.join("; ") });
             });
         }
         let mut message = problem.message.trim_end_matches('.').to_owned();

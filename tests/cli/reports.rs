@@ -10,6 +10,7 @@ use crate::commands::{shop, system};
 use crate::support::browser::Browser;
 use crate::support::program::Program;
 use crate::support::repo::Repo;
+use crate::support::site::{CART, COLLEAGUE, Site, message};
 
 const ALL: [&str; 6] = ["--markdown", "plan.md", "--junit", "plan.xml", "--html", "plan.html"];
 const HOSTILE: &str = "</code></summary><img src=x onerror=alert(1)> ]]> ``` @team [a](b) &amp;";
@@ -95,6 +96,25 @@ fn every_outcome_replaces_the_reports_of_an_earlier_run() {
         let report = read(&program, name);
         assert!(report.contains("src/zcl_cart.clas.xml") && !report.contains("ZIF_PRICE"), "{report}");
     }
+}
+
+#[test]
+fn a_message_that_only_repeats_the_state_is_in_json_alone() {
+    let site = Site::imported();
+    site.commit("two").repo.class("ZCL_NEW", "");
+    let planned = site.plan(&ALL).exits(0);
+    assert_eq!(
+        ["CLAS/ZCL_NEW", "CLAS/ZCL_CART"].map(|key| message(&planned, key)),
+        ["would be created", "would be updated"]
+    );
+    let markdown = read(&site.program, "plan.md");
+    assert!(markdown.contains("ZCL_NEW") && !markdown.contains("would be"), "{markdown}");
+
+    site.sim.lock_as(COLLEAGUE, CART).unwrap();
+    assert_eq!(message(&site.apply(&ALL).fails(3, "ObjectLocked"), "CLAS/ZCL_NEW"), "not attempted");
+    let markdown = read(&site.program, "plan.md");
+    assert!(markdown.contains("ZCL_NEW") && !markdown.contains("not attempted"), "{markdown}");
+    assert!(markdown.contains(": `locked by COLLEAGUE`"), "{markdown}");
 }
 
 #[cfg(target_os = "linux")]

@@ -181,9 +181,7 @@ impl View {
 
 /// What there is to say about an object besides its state.
 fn remark(object: &ObjectReport) -> Option<String> {
-    // These only repeat the state.
-    let is_news = |message: &String| message != "not attempted" && !message.starts_with("would be ");
-    object.support.remark(object.message.clone().filter(is_news))
+    object.support.remark(object.news())
 }
 
 fn gate_name(check: &CheckReport) -> &'static str {
